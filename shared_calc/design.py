@@ -4,6 +4,7 @@ from shared_calc.drive import Drive
 from shared_calc.holding import Holding
 from shared_calc.load import Load
 from shared_calc.motor import MOTOR_KEYS
+from shared_calc.schema import MOST_POSITIONS, POSITIONS
 from shared_calc.screw import Screw
 from shared_calc.settings import Settings, bad_setting
 from shared_calc.wiring import Wiring
@@ -66,6 +67,14 @@ class Design:
         low_mm, high_mm = self.settings["motion.travel"]
         if low_mm == high_mm:
             raise bad_setting("motion.travel", "must be [lowest, highest], two different positions")
+        positions = self.settings.positions()
+        for name, position_mm in positions.items():
+            if not low_mm <= position_mm <= high_mm:
+                raise bad_setting(POSITIONS + name, "is outside motion.travel; change either")
+            if len(positions) > MOST_POSITIONS:
+                raise bad_setting(
+                    "positions", f"the board stores up to {MOST_POSITIONS}; drop some"
+                )
         if self.drive and max(-low_mm, high_mm) * self.drive.steps_per_mm > MAX_STEPS:
             raise bad_setting(
                 "motion.travel", f"reaches past {MAX_STEPS} steps; lower motor.microsteps"

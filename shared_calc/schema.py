@@ -7,10 +7,12 @@ if TYPE_CHECKING:
 NUMBER, INTEGER, PAIR, FLAG, TEXT, CHOICE, PIN, PINS = (
     "number", "integer", "pair", "flag", "text", "choice", "pin", "pins",
 )  # fmt: skip
-RATIO, CURVE = "ratio", "curve"
+RATIO, CURVE, NUMBERS = "ratio", "curve", "numbers"
 
 LAST_GPIO = 29
 MOST_CURVE_POINTS = 8  # so that a curve fits in one request
+MOST_POSITIONS = 16
+POSITIONS = "positions."  # and a name of the user's own
 
 _LEVELS = ("high", "low")
 
@@ -130,6 +132,29 @@ SCHEMA: "dict[str, tuple[str, str, Any, Any, str]]" = {
 
     "stall.threshold": (INTEGER, "", (0, 255), 20,
         "A StallGuard reading of twice this or less is a stall; 0 is off"),
+    "stall.speeds": (NUMBERS, "rpm", (1, 20000), (),
+        "The motor speeds that the next two lists are for; screwctl calibrate stall sets all three"),
+    "stall.positive": (NUMBERS, "", (0, 510), (),
+        "At each speed in the positive direction, the highest reading that is a stall; 0 for none"),
+    "stall.negative": (NUMBERS, "", (0, 510), (), "The same for the negative direction"),
+
+    "encoder.a_pin": (PIN, "", None, None,
+        "Channel A of a quadrature encoder on the motor's shaft; B is the next GPIO"),
+    "encoder.counts_per_rev": (INTEGER, "", (400, 65536), None,
+        "Counts in one turn, which is four times the encoder's lines"),
+    "encoder.reversed": (FLAG, "", None, False, "False if A leads B while the DIR pin is high"),
+    "encoder.slip_limit": (NUMBER, "", (2.5, 4), 3.5,
+        "Full steps by which the shaft may stray from the pulses"),
+    "encoder.creep_limit": (NUMBER, "", (0.5, 50), 1.25,
+        "Full steps that the shaft may turn with the motor off; raise it if the brake has play"),
+
+    "load_cell.data_pin": (PIN, "", None, None, "From the HX711's DT or DOUT"),
+    "load_cell.clock_pin": (PIN, "", None, None, "To the HX711's SCK"),
+    "load_cell.force_per_count": (NUMBER, "N", (-100, 100), None,
+        "The cell's scale; screwctl calibrate load-cell sets this and the next"),
+    "load_cell.zero_counts": (INTEGER, "", (-8388607, 8388606), 0, "The reading with no force"),
+    "load_cell.max_force": (NUMBER, "N", (0.01, 1e7), None,
+        "A greater force, pushing or pulling, halts any move"),
 
     "switches.estop_pin": (PIN, "", None, None, "Emergency stop"),
     "switches.min_pin": (PIN, "", None, None, "Limit at the negative end"),
@@ -163,3 +188,10 @@ SCHEMA: "dict[str, tuple[str, str, Any, Any, str]]" = {
     "board.reserved_pins": (PINS, "", None, (), "Pins that are wired to something else"),
 }
 # fmt: on
+
+
+def row(key: str) -> "tuple[str, str, Any, Any, str] | None":
+    """The schema's row for a key, which may be that of a named position."""
+    if key.startswith(POSITIONS):
+        return (NUMBER, "mm", (-16000, 16000), None, "A position to move to by its name")
+    return SCHEMA.get(key)

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 MAX_TEXT_LENGTH = 48
+_MAX_NAME_LENGTH = 20
 
 
 class Settings:
@@ -18,7 +19,12 @@ class Settings:
         self.given = {key: validate(key, value) for key, value in values.items()}
 
     def __getitem__(self, key: str) -> "Any":
-        return self.given.get(key, SCHEMA[key][3])
+        return self.given[key] if key in self.given else SCHEMA[key][3]
+
+    def positions(self) -> "dict[str, float]":
+        """The named positions, in mm."""
+        start, given = len(schema.POSITIONS), self.given
+        return {key[start:]: given[key] for key in given if key.startswith(schema.POSITIONS)}
 
     def has(self, *keys: str) -> bool:
         return all(key in self.given for key in keys)
@@ -38,9 +44,12 @@ def bad_setting(key: str, problem: str) -> Refusal:
 
 def validate(key: str, value: "Any") -> "Any":
     """Return the value in its normal form, or raise an error that names the key."""
-    if key not in SCHEMA:
+    row = schema.row(key)
+    if not row:
         raise bad_setting(key[:MAX_TEXT_LENGTH], "no such setting; see docs/settings.md")
-    kind, unit, allowed = SCHEMA[key][:3]
+    if key not in SCHEMA:
+        _check_name(key)
+    kind, unit, allowed = row[:3]
     if kind == schema.NUMBER:
         return _number(key, value, unit, allowed)
     if kind == schema.INTEGER:
@@ -52,6 +61,11 @@ def validate(key: str, value: "Any") -> "Any":
     if kind == schema.PINS:
         _expect(key, value, type(value) in (list, tuple), "a list of GPIO numbers")
         return tuple(_integer(key, pin, (0, LAST_GPIO)) for pin in value)
+    if kind == schema.NUMBERS:
+        most = schema.MOST_CURVE_POINTS
+        is_list = type(value) in (list, tuple) and len(value) <= most
+        _expect(key, value, is_list, f"a list of up to {most} numbers")
+        return tuple(_number(key, number, unit, allowed) for number in value)
     if kind == schema.CURVE:
         return _curve(key, value)
     if kind == schema.RATIO:
@@ -80,6 +94,16 @@ def ratio_terms(value: "Any") -> "tuple[int, int]":
         return 0, 0
     above, below = (10 ** len(part.partition(".")[2]) for part in parts[:2])
     return int(digits[0]) * below, int(digits[1]) * above
+
+
+def _check_name(key: str) -> None:
+    name = key[len(schema.POSITIONS) :]
+    is_plain = all("a" <= letter <= "z" or letter in "0123456789_-" for letter in name)
+    if not (is_plain and "a" <= name[:1] <= "z" and len(name) <= _MAX_NAME_LENGTH):
+        raise bad_setting(
+            key[:MAX_TEXT_LENGTH],
+            "a name starts with a letter, and has up to 20 small letters, digits, _ or -",
+        )
 
 
 def _expect(key: str, value: object, acceptable: bool, wanted: str) -> None:

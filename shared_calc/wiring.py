@@ -1,6 +1,7 @@
 """Which GPIO does what, with clashes refused."""
 
 from shared_calc.current import TmcChip
+from shared_calc.schema import LAST_GPIO
 from shared_calc.settings import Settings, bad_setting
 
 # The RP2040's UART pins: TX pin to UART number. Each RX is one above a TX of the same UART.
@@ -41,6 +42,18 @@ class Wiring:
         self.shares_limit = self.min_pin is not None and settings[max_key] == self.min_pin
         self.max_pin = self.min_pin if self.shares_limit else self._claim_if_given(max_key)
 
+        self.encoder_pin: int | None = None  # that of channel A
+        if settings.has("encoder.a_pin") or settings.has("encoder.counts_per_rev"):
+            settings.require("for an encoder", "encoder.counts_per_rev")
+            self.encoder_pin = self._claim("encoder.a_pin", "for an encoder")
+            self._claim("encoder.a_pin", "", 1)
+        self.cell_pins: tuple[int, int] | None = None  # data, clock
+        keys = ("load_cell.data_pin", "load_cell.clock_pin", "load_cell.max_force")
+        if any(settings.has(key) for key in keys):
+            purpose = "for a load cell"
+            self.cell_pins = self._claim(keys[0], purpose), self._claim(keys[1], purpose)
+        self.has_sensors = self.encoder_pin is not None or self.cell_pins is not None
+
         self.enable_level = self._level("driver.enable_active")
         self.brake_level = self._level("brake.active")
         min_level, max_level = (
@@ -62,9 +75,12 @@ class Wiring:
     def _level(self, key: str) -> int:
         return int(self._settings[key] == "high")
 
-    def _claim(self, key: str, purpose: str) -> int:
+    def _claim(self, key: str, purpose: str, offset: int = 0) -> int:
         self._settings.require(purpose, key)
-        pin: int = self._settings[key]
+        pin: int = self._settings[key] + offset
+        key += " + 1" * offset
+        if pin > LAST_GPIO:
+            raise bad_setting(key, f"there is no GPIO {pin}; pick a lower pin")
         if pin in self.owners:
             raise bad_setting(key, f"GPIO {pin} is already {self.owners[pin]}; pick a free pin")
         if pin in self._settings["board.reserved_pins"]:

@@ -11,8 +11,8 @@ from screw_actuator.constants import layout as at
 from screw_actuator.decimals import parse_millionths
 from screw_actuator.protocol import replies, wire
 from screw_actuator.storage import settings
+from shared_calc import schema
 from shared_calc.refusal import Refusal
-from shared_calc.schema import SCHEMA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -185,7 +185,7 @@ class Commands:
 
     def _set(self, key: bytes, text: bytes) -> str:
         draft, name = self._require_draft(), key.decode()
-        if text == b"null" and name in SCHEMA:
+        if text == b"null" and schema.row(name):
             draft.pop(name, None)
         else:
             draft[name] = settings.checked_text(name, text.decode())

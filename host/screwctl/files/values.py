@@ -54,7 +54,7 @@ def read_value(key: str, raw: object) -> Any:
         return validate(key, read_curve(key, raw))
     if SCHEMA[key][0] == schema.RATIO:
         return validate(key, read_ratio(key, raw))
-    if isinstance(raw, list) and SCHEMA[key][0] in (schema.PAIR, schema.PINS):
+    if isinstance(raw, list) and SCHEMA[key][0] in (schema.PAIR, schema.PINS, schema.NUMBERS):
         ends = [
             _scalar(key, part, (key, at) == ("motion.travel", 1)) for at, part in enumerate(raw)
         ]
