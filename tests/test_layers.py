@@ -20,6 +20,12 @@ FIRMWARE_ORDER = (
     "__init__", "constants", "viper", "decimals", "hardware", "interrupt", "rp2040", "storage",
     "drivers", "axis", "protocol", "controller",
 )  # fmt: skip
+# The same for the host. Its `__init__` gathers the public names, so it stands near the top.
+HOST_ORDER = (
+    "base", "errors", "io", "catalogue", "files", "configuration", "klipper", "sizing", "link",
+    "sharing", "sim", "api", "logs", "commissioning", "sequences", "monitor", "labs", "deploy",
+    "service", "panel", "mqtt", "__init__", "cli", "__main__",
+)  # fmt: skip
 WIRE_AND_STORAGE = {
     "screw_actuator",  # for its version
     "screw_actuator.constants.timing",
@@ -84,10 +90,24 @@ def test_imports(folder, may):
     assert [(file, module) for file, module in found if not may(file, module)] == []
 
 
-def test_the_firmwares_folders_import_only_downward():
-    def rank(file):
-        return FIRMWARE_ORDER.index(file.split("/")[2].removesuffix(".py"))
+def rank(file):
+    order = HOST_ORDER if file.startswith("host/") else FIRMWARE_ORDER
+    return order.index(file.split("/")[2].removesuffix(".py"))
 
+
+def test_the_hosts_packages_import_only_downward():
+    ours = [(file, module) for file, module in imports("host") if package(module) == "screwctl"]
+    assert len(ours) > 100
+    assert [pair for pair in ours if not file_of(pair[1])] == []  # such as a path of a past release
+    assert [(file, module) for file, module in ours if rank(file_of(module)) > rank(file)] == []
+
+
+def test_the_host_has_no_loose_modules():
+    loose = {path.stem for path in (ROOT / "host/screwctl").glob("*.py")}
+    assert loose == {"__init__", "__main__", "errors"}
+
+
+def test_the_firmwares_folders_import_only_downward():
     for file, module in imports("firmware/screw_actuator"):
         if package(module) == "screw_actuator":
             assert rank(file_of(module)) <= rank(file), (file, module)

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from screwctl.deploy import bundle
-from screwctl.stored import settings_file
+from screwctl.files.stored import settings_file
 from tests.support import EXAMPLES, LIFT, ROOT, design
 
 STEP_DIR = {"board": "pico-step-dir", "driver": {"model": "DRV8825", "current": "1 A"}}

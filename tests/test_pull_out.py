@@ -10,10 +10,10 @@ import pytest
 from screwctl import catalogue
 from screwctl.errors import InputError
 from screwctl.files.estimates import LEAST_INERTIA_SHARE, estimates
+from screwctl.files.stored import settings_texts
 from screwctl.sim import Truth
 from screwctl.sim.mechanics import Mechanics
 from screwctl.sizing.summary import summarise
-from screwctl.stored import settings_texts
 from shared_calc.motor import Motor
 from shared_calc.settings import Settings
 from tests.support import Rig, design

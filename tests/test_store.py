@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from screw_actuator.storage import records
 from screw_actuator.storage.settings import SETTINGS_FILE, load
+from screwctl.files.stored import settings_file, settings_texts
 from screwctl.sim.board import Storage
-from screwctl.stored import settings_file, settings_texts
 from shared_calc.schema import SCHEMA
 from tests.support import ROOT, Rig, design
 

@@ -4,11 +4,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from screw_actuator import VERSION as __version__
-from screwctl.axis import Axis
-from screwctl.connection import connect
+from screwctl.api.axis import Axis
+from screwctl.api.connection import connect
+from screwctl.base.lazy import submodule
+from screwctl.base.moved import keep_released_paths
 from screwctl.errors import FaultError, InputError, LinkError, RefusedError, ScrewctlError
 from screwctl.files.actuator import load
-from screwctl.lazy import submodule
 from screwctl.link.samples import Sample
 from screwctl.link.status import Status, Wear
 from screwctl.logs.recording import record
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from screwctl import sim as sim
 else:
     __getattr__ = partial(submodule, __name__)
+
+keep_released_paths(__name__)
 
 __all__ = [
     "Axis",

@@ -1,6 +1,6 @@
 """Every error that a user can meet: one line of text and an exit code."""
 
-from screwctl.prose import visible
+from screwctl.base.prose import visible
 from shared_calc.refusal import Refusal
 
 

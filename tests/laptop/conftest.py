@@ -1,6 +1,6 @@
 import pytest
 
-from screwctl import connection
+from screwctl.api import connection
 from screwctl.link import ports
 from screwctl.logs import follow
 from tests.laptop.support import Wire

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from screwctl.prose import counted, millimetres
+from screwctl.base.prose import counted, millimetres
 from tests.laptop.support import assert_one_line
 from tests.laptop.uf2_spec import stand_in_interpreter
 from tests.support import LIFT

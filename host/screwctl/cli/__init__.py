@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import screwctl
-from screwctl import inputs, streams
+from screwctl.base.prose import shortened, visible
 from screwctl.cli import (
     automate,
     check,
@@ -24,7 +24,7 @@ from screwctl.cli import (
     state,
 )
 from screwctl.errors import InputError, InterruptError, ScrewctlError
-from screwctl.prose import shortened, visible
+from screwctl.io import inputs, streams
 from screwctl.sharing.joining import ports_given_up
 
 _LONGEST_ERROR = 2000

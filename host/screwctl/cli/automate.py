@@ -8,16 +8,17 @@ from typing import Annotated
 
 import typer
 
-from screwctl.cli.options import AsJson, LogFile, Overwrite, Port, Rate, Sim, Udp
+from screwctl.base.prose import counted, millimetres
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import AsJson
 from screwctl.cli.progress import progress_bar
-from screwctl.cli.telemetry import check_json_beside, telemetry
-from screwctl.connection import connect
+from screwctl.cli.telemetry import LogOptions
 from screwctl.errors import FaultError, InputError, InterruptError, ScrewctlError
-from screwctl.prose import counted, millimetres
 from screwctl.sequences.file import FOREVER, load_sequence
 from screwctl.sequences.runner import Run, Summary
 
-app = typer.Typer()
+app = Commands()
 
 
 @app.command()
@@ -27,19 +28,16 @@ def run(
     forever: Annotated[bool, typer.Option("--forever", help="Repeat until stopped.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Check it; do not move.")] = False,
     as_json: AsJson = False,
-    log: LogFile = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    log: LogOptions,
+    board: BoardOptions,
 ) -> None:
     """Run a file of moves, waits and repeats. It is checked as a whole first."""
-    check_json_beside(log, as_json)
+    log.check_beside_json(as_json)
     if forever and repeat is not None:
         raise InputError("give --repeat or --forever, not both")
     sequence = load_sequence(file)
-    with connect(port, sim=sim) as axis, axis.reserved():
+    with board.connect() as axis, axis.reserved():
         try:
             job = Run(axis, sequence, FOREVER if forever else repeat)
         except ScrewctlError as error:
@@ -50,7 +48,7 @@ def run(
             passed = f"{steps} within the board's limits. Nothing moved."
             print(_as_json(job.summary) if as_json else passed)
             return
-        with telemetry(axis, log, udp, rate, overwrite) as begin_log:
+        with log.recording(axis) as begin_log:
             begin_log()
             try:
                 with progress_bar("Steps") as show:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from screwctl.cli.commands import Commands
 from screwctl.cli.options import AsJson, Overwrite
 from screwctl.errors import InputError
 from screwctl.files import actuator
@@ -17,7 +18,7 @@ from screwctl.sizing.summary import summarise
 if TYPE_CHECKING:
     from rich.console import Console
 
-app = typer.Typer()
+app = Commands()
 
 _MOTORS_TRIED = 3  # for the table and its init line; sizing them all would take a second
 
@@ -117,8 +118,8 @@ def _compare(files: list[Path], as_json: bool, units: Units) -> bool:
 def _suggest(
     file: Path | None, job: dict[str, str], everything: bool, as_json: bool, units: Units
 ) -> bool:
-    from screwctl.configuration.starter import add_init_lines
     from screwctl.files.job import stated_by_options
+    from screwctl.sizing.starter import add_init_lines
     from screwctl.sizing.suggest import job_of, suggest
 
     document = read_toml(file) if file else {}

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from screwctl.cli.commands import Commands
 from screwctl.cli.options import Overwrite
 from screwctl.configuration import edit
 from screwctl.configuration.changes import consequences
@@ -20,15 +21,15 @@ from screwctl.configuration.template import commented_file
 from screwctl.errors import InputError, RefusedError
 from screwctl.files import actuator
 from screwctl.files.values import read_value
+from screwctl.io.outputs import check_writable, write_whole
+from screwctl.io.streams import DASH
 from screwctl.klipper import axis as klipper_axis
 from screwctl.klipper import carry
-from screwctl.outputs import check_writable, write_whole
 from screwctl.sizing.findings import findings
-from screwctl.streams import DASH
 from shared_calc import rules
 from shared_calc.design import Design
 
-app = typer.Typer()
+app = Commands()
 
 
 def _figure(unit: str) -> Any:

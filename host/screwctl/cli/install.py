@@ -7,19 +7,21 @@ from typing import Annotated
 
 import typer
 
-from screwctl.cli.options import ActuatorFile, AsJson, Overwrite, Port
+from screwctl.api.connection import chosen_port, connect
+from screwctl.cli.board import Port
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import ActuatorFile, AsJson, Overwrite
 from screwctl.cli.progress import progress_bar
 from screwctl.cli.settings import show_warnings, store
 from screwctl.cli.state import HOW_TO_TRUST
-from screwctl.connection import chosen_port, connect
 from screwctl.errors import InputError, ScrewctlError
 from screwctl.files import actuator
+from screwctl.io.outputs import check_derived, write_whole
 from screwctl.link.ports import NO_BOARD, SerialPort, serial_ports
-from screwctl.outputs import check_derived, write_whole
 from screwctl.sharing.joining import exclusive
 from screwctl.sharing.program import program_name
 
-app = typer.Typer()
+app = Commands()
 
 
 @app.command()

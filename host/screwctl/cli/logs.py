@@ -3,50 +3,49 @@
 import math
 import sys
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from screwctl.cli.options import Duration, LogFile, Overwrite, Port, Rate, Sim, Udp, seconds
-from screwctl.cli.telemetry import telemetry, tell
-from screwctl.connection import connect
+from screwctl.base.prose import counted
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import Duration, Overwrite, seconds
+from screwctl.cli.telemetry import LogOptions, tell
 from screwctl.errors import InputError, LinkError, PipeClosedError
 from screwctl.files.units import convert
+from screwctl.io.streams import console_on, means_standard_input
 from screwctl.logs.follow import follow
-from screwctl.prose import counted
-from screwctl.streams import DASH, console_on, means_standard_input
 
-app = typer.Typer()
+app = Commands()
 
 
-@app.command()
-def log(
+@dataclass(frozen=True)
+class _LogArguments(LogOptions):
     csv: Annotated[
         Path | None,
         typer.Argument(metavar="CSV", help="A file, or - to print it; optional with --udp."),
-    ] = None,
-    duration: Duration = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
-) -> None:
+    ] = None
+
+
+@app.command()
+def log(*, duration: Duration = None, log: _LogArguments, board: BoardOptions) -> None:
     """Stream telemetry to a CSV file, through unplugs and restarts."""
     duration_s = seconds(duration)
-    if not (csv or udp):
+    if not log.is_wanted:
         raise InputError("give the CSV file to write, or --udp")
-    if sim and not duration:
+    if board.sim and not duration:
         raise InputError("--duration: it is required with --sim, whose time is virtual")
     with (
         suppress(PipeClosedError),
-        connect(port, sim=sim) as axis,
-        telemetry(axis, csv, udp, rate, overwrite) as begin_log,
+        board.connect() as axis,
+        log.recording(axis) as begin_log,
     ):
         begin_log()
         if not duration:
-            tell(f"Logging {counted(rate, 'sample')} a second. Ctrl-C ends it.")
+            tell(f"Logging {counted(log.rate, 'sample')} a second. Ctrl-C ends it.")
         with suppress(KeyboardInterrupt):
             follow(axis, duration_s, tell)
 
@@ -80,12 +79,9 @@ def monitor(
         str | None, typer.Option(help="A bare number is mm/s. Default: half the homing speed.")
     ] = None,
     duration: Duration = None,
-    log: LogFile = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    log: LogOptions,
+    board: BoardOptions,
 ) -> None:
     """Watch the axis live, and jog it with the arrow keys."""
     from screwctl.monitor.loop import watch
@@ -95,13 +91,13 @@ def monitor(
     speed_mm_s = convert("--jog-speed", jog_speed, "mm/s", bare_is_unit=True) if jog_speed else None
     if speed_mm_s is not None and speed_mm_s <= 0:
         raise InputError("--jog-speed: give a speed above 0")
-    if log == DASH:
+    if log.is_printed:
         raise InputError("--log: monitor draws on the standard output; give a file's name")
     if not (duration or (sys.stdin.isatty() and sys.stdout.isatty())):
         raise InputError("monitor needs a terminal; in a script, give --duration, or use log")
-    with connect(port, sim=sim) as axis, telemetry(axis, log, udp, rate, overwrite) as begin_log:
+    with board.connect() as axis, log.recording(axis) as begin_log:
         pendant = Pendant(axis, speed_mm_s)
-        with axis.streaming(pendant.take, rate):
+        with axis.streaming(pendant.take, log.rate):
             begin_log()
             watch(pendant, duration_s, console_on(sys.stdout))
         if not pendant.connected:

@@ -7,28 +7,22 @@ from typing import Annotated
 
 import typer
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.commands import Commands
 from screwctl.cli.options import (
     SIGNED,
     AsJson,
     Duration,
-    LogFile,
-    Overwrite,
-    Port,
-    Rate,
-    Sim,
-    Udp,
     seconds,
 )
 from screwctl.cli.progress import motion_bar
-from screwctl.cli.telemetry import check_json_beside, telemetry
-from screwctl.connection import connect
+from screwctl.cli.telemetry import LogOptions
 from screwctl.errors import InputError, InterruptError
 from screwctl.files.units import convert
 from screwctl.link.status import Status
-from screwctl.streams import DASH
 
-app = typer.Typer()
+app = Commands()
 
 
 @app.command(context_settings=SIGNED)
@@ -40,24 +34,21 @@ def move(
         bool, typer.Option("--no-wait", help="End at once, and let the board finish the move.")
     ] = False,
     as_json: AsJson = False,
-    log: LogFile = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    log: LogOptions,
+    board: BoardOptions,
 ) -> None:
     """Move, and wait until the load is held. Ctrl-C ramps down."""
     length_mm = convert("POSITION", position, "mm", bare_is_unit=True)
     speed_mm_s = None if speed is None else convert("--speed", speed, "mm/s", bare_is_unit=True)
-    check_json_beside(log, as_json)
-    if no_wait and (log or udp):
+    log.check_beside_json(as_json)
+    if no_wait and log.is_wanted:
         raise InputError(
             "--no-wait ends the command at once, so it cannot log the move; leave it out, or run "
             "screwctl log in another terminal"
         )
-    with connect(port, sim=sim) as axis, telemetry(axis, log, udp, rate, overwrite) as begin_log:
-        with motion_bar(log != DASH and not no_wait) as show:
+    with board.connect() as axis, log.recording(axis) as begin_log:
+        with motion_bar(not log.is_printed and not no_wait) as show:
             status = (axis.move_by if relative else axis.move_to)(length_mm, speed_mm_s, wait=False)
             if no_wait:
                 axis.detach()
@@ -70,18 +61,15 @@ def move(
 def jog(
     velocity: Annotated[str, typer.Argument(help="Signed; a bare number is mm/s.")],
     duration: Duration = None,
-    log: LogFile = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    log: LogOptions,
+    board: BoardOptions,
 ) -> None:
     """Run at a speed. Ctrl-C, the duration or the end of travel ends it."""
     velocity_mm_s = convert("VELOCITY", velocity, "mm/s", bare_is_unit=True)
     duration_s = seconds(duration)
-    with connect(port, sim=sim) as axis, telemetry(axis, log, udp, rate, overwrite) as begin_log:
-        with motion_bar(log != DASH) as show:
+    with board.connect() as axis, log.recording(axis) as begin_log:
+        with motion_bar(not log.is_printed) as show:
             end_s = axis.now_s() + duration_s
             axis.jog(velocity_mm_s)
             begin_log()
@@ -97,31 +85,24 @@ def jog(
 
 
 @app.command()
-def home(
-    log: LogFile = None,
-    rate: Rate = 100,
-    overwrite: Overwrite = False,
-    udp: Udp = None,
-    port: Port = None,
-    sim: Sim = None,
-) -> None:
+def home(log: LogOptions, board: BoardOptions) -> None:
     """Find the end of travel, by switch or by StallGuard."""
-    with connect(port, sim=sim) as axis, telemetry(axis, log, udp, rate, overwrite) as begin_log:
+    with board.connect() as axis, log.recording(axis) as begin_log:
         axis.home(wait=False)
         print(_see_through(axis, begin_log))
 
 
 @app.command()
-def stop(port: Port = None, sim: Sim = None) -> None:
+def stop(board: BoardOptions) -> None:
     """Ramp down and hold."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         print(axis.stop())
 
 
 @app.command()
-def estop(port: Port = None, sim: Sim = None) -> None:
+def estop(board: BoardOptions) -> None:
     """Halt and brake at once, and latch a fault."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         print(axis.estop())
 
 

@@ -12,29 +12,12 @@ from screwctl.files.units import convert
 
 # Lets a negative number through as an argument.
 SIGNED = {"ignore_unknown_options": True}
+DEFAULT_RATE_HZ = 100
 
 ActuatorFile = Annotated[Path, typer.Argument(metavar="FILE", help="An actuator file.")]
-Port = Annotated[
-    str | None,
-    typer.Option(
-        help="A device, a serial number or a pyserial URL. "
-        "Default: $SCREWCTL_PORT, or the one board that is plugged in."
-    ),
-]
-Sim = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Simulate this actuator, in virtual time.")
-]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Rate = Annotated[int, typer.Option(min=1, max=MAX_STREAM_HZ, help="Samples a second.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")]
-LogFile = Annotated[
-    Path | None,
-    typer.Option("--log", metavar="CSV", help="Log the samples to this file; - prints them."),
-]
-Udp = Annotated[
-    str | None,
-    typer.Option(metavar="[HOST:]PORT", help="Send the samples as JSON, as to PlotJuggler."),
-]
 Duration = Annotated[
     str | None, typer.Option(help='A bare number is seconds; or "8 h". Default: until Ctrl-C.')
 ]

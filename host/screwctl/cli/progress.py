@@ -4,9 +4,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from screwctl.base.prose import millimetres
+from screwctl.io.streams import console_on
 from screwctl.link.status import Status
-from screwctl.prose import millimetres
-from screwctl.streams import console_on
 
 
 @contextmanager

@@ -7,30 +7,18 @@ from typing import Annotated
 
 import typer
 
-from screwctl.cli.options import Duration, Rate, seconds
+from screwctl.cli.board import ManyBoardsOptions
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import DEFAULT_RATE_HZ, Duration, Rate, seconds
 from screwctl.cli.telemetry import tell
 from screwctl.errors import InputError
 
-app = typer.Typer()
-
-Ports = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--port",
-        help="A device, a serial number or a pyserial URL. Repeat it for more boards. "
-        "Default: $SCREWCTL_PORT, or every board that is plugged in.",
-    ),
-]
-Sims = Annotated[
-    list[Path] | None,
-    typer.Option("--sim", metavar="FILE", help="Simulate this actuator. Repeat it for more."),
-]
+app = Commands()
 
 
 @app.command()
 def serve(
-    ports: Ports = None,
-    sims: Sims = None,
+    boards: ManyBoardsOptions,
     mqtt: Annotated[
         str | None,
         typer.Option(
@@ -45,7 +33,7 @@ def serve(
     mqtt_ca: Annotated[
         Path | None, typer.Option(metavar="PEM", help="Trust this certificate authority.")
     ] = None,
-    rate: Rate = 100,
+    rate: Rate = DEFAULT_RATE_HZ,
     duration: Duration = None,
 ) -> None:
     """Hold boards for other programs, and find them again after an unplug."""
@@ -58,8 +46,8 @@ def serve(
         raise InputError("--mqtt-motion and --mqtt-ca need a broker; add --mqtt URL")
     broker = None if mqtt is None else read_broker(mqtt, mqtt_ca)
     with ExitStack() as stack:
-        boards = stack.enter_context(chosen_boards(ports or [], sims or []))
-        keeper = stack.enter_context(keep(boards, rate, tell))
+        chosen = stack.enter_context(chosen_boards(boards.ports or [], boards.sims or []))
+        keeper = stack.enter_context(keep(chosen, rate, tell))
         if broker:
             with _extra("mqtt"):
                 from screwctl.mqtt.bridge import bridged
@@ -71,8 +59,7 @@ def serve(
 
 @app.command()
 def panel(
-    ports: Ports = None,
-    sims: Sims = None,
+    boards: ManyBoardsOptions,
     host: Annotated[
         str, typer.Option(help="The address to listen on. The default admits only this computer.")
     ] = "127.0.0.1",
@@ -83,7 +70,7 @@ def panel(
     logs: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where logs go. Default: the current folder.")
     ] = Path(),
-    rate: Rate = 100,
+    rate: Rate = DEFAULT_RATE_HZ,
     duration: Duration = None,
 ) -> None:
     """Show and drive boards from a web page on this computer."""
@@ -97,8 +84,8 @@ def panel(
         from screwctl.panel.guard import is_loopback
         from screwctl.panel.server import browser_on, serving
 
-        boards = stack.enter_context(chosen_boards(ports or [], sims or []))
-        keeper = stack.enter_context(keep(boards, rate, tell))
+        chosen = stack.enter_context(chosen_boards(boards.ports or [], boards.sims or []))
+        keeper = stack.enter_context(keep(chosen, rate, tell))
         url = stack.enter_context(serving(keeper, host, tcp_port, logs))
         print("The panel runs until Ctrl-C. Whoever has its address can move the axis:")
         print(url, flush=True)

@@ -7,22 +7,23 @@ from typing import Annotated
 
 import typer
 
-from screwctl.axis import Axis
-from screwctl.cli.options import SIGNED, ActuatorFile, AsJson, Overwrite, Port, Sim
+from screwctl.api.axis import Axis
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import SIGNED, ActuatorFile, AsJson, Overwrite
 from screwctl.configuration import edit
 from screwctl.configuration.changes import consequences, differences
 from screwctl.configuration.overrides import overrides
-from screwctl.connection import connect
 from screwctl.errors import InputError, RefusedError
 from screwctl.files import actuator
 from screwctl.files.units import convert
-from screwctl.outputs import check_writable, write_whole
+from screwctl.io.outputs import check_writable, write_whole
+from screwctl.io.streams import DASH
 from screwctl.sizing.findings import findings
-from screwctl.streams import DASH
 from shared_calc.design import Design
 from shared_calc.schema import SCHEMA
 
-app = typer.Typer()
+app = Commands()
 
 Keys = Annotated[list[str], typer.Argument(metavar="KEY...", help="Such as motion.max_speed.")]
 
@@ -33,12 +34,12 @@ def configure(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only show what would change.")
     ] = False,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Store an actuator file on the board. It shows what changes, and reads it back."""
     design = actuator.load_runnable(file)
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         store(axis, design, dry_run)
 
 
@@ -61,13 +62,13 @@ def config(
         Path | None, typer.Option("--output", "-o", help="Write a file; do not print.")
     ] = None,
     overwrite: Overwrite = False,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Print the board's settings as an actuator file."""
     if output:
         check_writable(output, overwrite)
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         text = edit.as_file(axis.settings())
     if output:
         write_whole(output, text.encode())
@@ -81,13 +82,13 @@ def get(
         str | None, typer.Argument(metavar="[KEY]", help="A setting or a section. Default: all.")
     ] = None,
     as_json: AsJson = False,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Print a stored setting, or its default."""
     keys = [key for key in SCHEMA if name in (None, key.partition(".")[0])]
     keys = keys or [edit.known(str(name))]
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         settings = axis.settings()
     if as_json:
         print(json.dumps({key: settings[key] for key in keys}, indent=2))
@@ -105,20 +106,20 @@ def set_settings(
             metavar="KEY VALUE...", help="A bare number is in the unit that `get` shows."
         ),
     ],
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Change stored settings: all of them, or none."""
     words = [word for pair in pairs for word in pair.split("=", 1) if word]
     if len(words) % 2 or not all(key == "board" or "." in key for key in words[::2]):
         raise InputError('give KEY VALUE pairs, as in: set motion.max_speed "20 mm/s"')
-    _change(dict(zip(words[::2], words[1::2], strict=True)), port, sim)
+    _change(dict(zip(words[::2], words[1::2], strict=True)), board)
 
 
 @app.command()
-def unset(keys: Keys, port: Port = None, sim: Sim = None) -> None:
+def unset(keys: Keys, board: BoardOptions) -> None:
     """Return stored settings to their defaults."""
-    _change(dict.fromkeys(map(edit.known, keys)), port, sim)
+    _change(dict.fromkeys(map(edit.known, keys)), board)
 
 
 @app.command(context_settings=SIGNED)
@@ -126,12 +127,12 @@ def payload(
     mass: Annotated[
         str | None, typer.Argument(help="A bare number is kg. Default: show the present one.")
     ] = None,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Tell the board the moving mass. Current and holding are decided anew."""
     mass_kg = None if mass is None else convert("MASS", mass, "kg", bare_is_unit=True)
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         old = axis.design()
         if mass_kg is not None:
             axis.set_payload(mass_kg)
@@ -140,8 +141,8 @@ def payload(
         print("In force until configure. After a restart the board assumes at least this much.")
 
 
-def _change(changes: dict[str, str | None], port: str | None, sim: Path | None) -> None:
-    with connect(port, sim=sim) as axis:
+def _change(changes: dict[str, str | None], board: BoardOptions) -> None:
+    with board.connect() as axis:
         stored, old = axis.settings(), _in_force(axis)
         axis.change_settings(changes)
         _show(differences(stored, axis.settings()) or ["  none"], old, axis.design())

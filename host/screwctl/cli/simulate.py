@@ -6,17 +6,17 @@ from typing import Annotated
 
 import typer
 
-from screwctl import resources
+from screwctl.api.connection import connect
+from screwctl.cli.commands import Commands
 from screwctl.cli.options import ActuatorFile
-from screwctl.connection import connect
 from screwctl.errors import InputError
-from screwctl.files import actuator
+from screwctl.files import actuator, resources
+from screwctl.io.streams import DASH
 from screwctl.link.pty_bridge import open_pty
 from screwctl.logs.recording import record
 from screwctl.sizing.summary import summarise
-from screwctl.streams import DASH
 
-app = typer.Typer()
+app = Commands()
 
 
 @app.command()

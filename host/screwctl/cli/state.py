@@ -7,21 +7,22 @@ from typing import Annotated
 import typer
 
 from screw_actuator import VERSION
-from screwctl.cli.options import SIGNED, AsJson, Port, Sim
-from screwctl.connection import connect
+from screwctl.base.prose import counted
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.commands import Commands
+from screwctl.cli.options import SIGNED, AsJson
 from screwctl.files.units import convert
 from screwctl.link.status import Wear
-from screwctl.prose import counted
 
-app = typer.Typer()
+app = Commands()
 
 HOW_TO_TRUST = "Run screwctl home, or say where the axis is with screwctl position MM."
 
 
 @app.command()
-def status(port: Port = None, sim: Sim = None, as_json: AsJson = False) -> None:
+def status(board: BoardOptions, as_json: AsJson = False) -> None:
     """Show the state, the position, any fault, and the wear totals."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         now = axis.status()
     if as_json:
         print(json.dumps(now.raw, indent=2))
@@ -48,11 +49,11 @@ def status(port: Port = None, sim: Sim = None, as_json: AsJson = False) -> None:
 def wear(
     reset: Annotated[bool, typer.Option("--reset", help="Zero them, as for a new nut.")] = False,
     as_json: AsJson = False,
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Show the total travel, cycles and brake applications."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         totals = axis.reset_wear() if reset else axis.status().wear
     if as_json:
         print(json.dumps(asdict(totals), indent=2))
@@ -68,9 +69,9 @@ def _totals(totals: Wear) -> str:
 
 
 @app.command()
-def clear(port: Port = None, sim: Sim = None) -> None:
+def clear(board: BoardOptions) -> None:
     """Clear a latched fault. Nothing moves."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         axis.clear()
         print(axis.status())
 
@@ -78,23 +79,22 @@ def clear(port: Port = None, sim: Sim = None) -> None:
 @app.command(context_settings=SIGNED)
 def position(
     value: Annotated[str, typer.Argument(metavar="POSITION", help="A bare number is mm.")],
-    port: Port = None,
-    sim: Sim = None,
+    *,
+    board: BoardOptions,
 ) -> None:
     """Say where the axis is now, which makes its position trusted."""
     position_mm = convert("POSITION", value, "mm", bare_is_unit=True)
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         axis.set_position(position_mm)
         print(axis.status())
 
 
 @app.command()
 def off(
-    port: Port = None,
-    sim: Sim = None,
+    board: BoardOptions,
     force: Annotated[bool, typer.Option("--force", help="Even if it holds the load.")] = False,
 ) -> None:
     """Switch a holding motor off until the next move."""
-    with connect(port, sim=sim) as axis:
+    with board.connect() as axis:
         axis.motor_off(force)
         print(axis.status())

@@ -3,37 +3,62 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Annotated
 
-from screwctl.axis import Axis
+import typer
+
+from screwctl.api.axis import Axis
+from screwctl.cli.options import DEFAULT_RATE_HZ, Overwrite, Rate
 from screwctl.errors import InputError
+from screwctl.io.streams import DASH
 from screwctl.logs.recording import Recording, record
 from screwctl.logs.udp import UdpSender
-from screwctl.streams import DASH
 
 
-@contextmanager
-def telemetry(
-    axis: Axis, csv: Path | None, udp: str | None, rate_hz: int, overwrite: bool
-) -> Iterator[Callable[[], None]]:
-    """Gives a function that creates the log. Call it once nothing is left to be refused."""
-    log: Recording | None = None
-    try:
-        with ExitStack() as stack:
-            sender = stack.enter_context(closing(UdpSender(udp))) if udp else None
-            if csv:
-                log = stack.enter_context(record(axis, csv, rate_hz, overwrite, deferred=True))
-            if sender:
-                stack.enter_context(axis.streaming(sender.send, rate_hz))
-            yield log.open if log else lambda: None
-    finally:
-        if log and log.opened:
-            tell(str(log))
+@dataclass(frozen=True)
+class LogOptions:
+    csv: Annotated[
+        Path | None,
+        typer.Option("--log", metavar="CSV", help="Log the samples to this file; - prints them."),
+    ] = None
+    rate: Rate = DEFAULT_RATE_HZ
+    overwrite: Overwrite = False
+    udp: Annotated[
+        str | None,
+        typer.Option(metavar="[HOST:]PORT", help="Send the samples as JSON, as to PlotJuggler."),
+    ] = None
 
+    @property
+    def is_wanted(self) -> bool:
+        return bool(self.csv or self.udp)
 
-def check_json_beside(csv: Path | None, as_json: bool) -> None:
-    if as_json and csv == DASH:
-        raise InputError("--json and --log - both need the standard output; log to a file")
+    @property
+    def is_printed(self) -> bool:
+        return self.csv == DASH
+
+    def check_beside_json(self, as_json: bool) -> None:
+        if as_json and self.is_printed:
+            raise InputError("--json and --log - both need the standard output; log to a file")
+
+    @contextmanager
+    def recording(self, axis: Axis) -> Iterator[Callable[[], None]]:
+        """Gives a function that creates the log. Call it once nothing is left to be refused."""
+        log: Recording | None = None
+        try:
+            with ExitStack() as stack:
+                sender = stack.enter_context(closing(UdpSender(self.udp))) if self.udp else None
+                if self.csv:
+                    log = stack.enter_context(
+                        record(axis, self.csv, self.rate, self.overwrite, deferred=True)
+                    )
+                if sender:
+                    stack.enter_context(axis.streaming(sender.send, self.rate))
+                yield log.open if log else lambda: None
+        finally:
+            if log and log.opened:
+                tell(str(log))
 
 
 def tell(message: str) -> None:

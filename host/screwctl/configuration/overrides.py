@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from screwctl.configuration.edit import shown
 from screwctl.errors import ScrewctlError
 from screwctl.files.estimates import estimated_keys
+from screwctl.files.named import named_row
 from screwctl.files.resolve import resolve
-from screwctl.sizing.assumptions import named_row
 from shared_calc.settings import Settings
 
 _GEOMETRY = "screw.mean_diameter screw.root_diameter screw.thread_depth screw.flank_angle"

@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Iterable
 from itertools import groupby
 
+from screwctl.base.prose import visible
 from screwctl.configuration.questions import Answers
-from screwctl.prose import visible
 from shared_calc.schema import SCHEMA
 
 _HEADING = """\

@@ -16,8 +16,8 @@ import mpy_cross
 
 import screw_actuator
 import shared_calc
-from screwctl import resources
 from screwctl.errors import ScrewctlError
+from screwctl.files import resources
 
 _START_UP_FILES = ("boot.py", "main.py")  # MicroPython looks for these as source
 _CONSTANTS, _VIPER = "screw_actuator.constants", "screw_actuator.viper"

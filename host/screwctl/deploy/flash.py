@@ -2,13 +2,13 @@
 
 from contextlib import closing
 
+from screwctl.base.prose import counted
 from screwctl.deploy import bundle
 from screwctl.deploy.handover import Handover, hand_back, take_over, wait_for_firmware
 from screwctl.deploy.remote import open_remote
 from screwctl.deploy.update import OnProgress, Update, update
 from screwctl.errors import InterruptError, ScrewctlError
 from screwctl.link.protocol import NO_FIRMWARE
-from screwctl.prose import counted
 
 
 def flash(device: str, force: bool, on_progress: OnProgress) -> list[str]:

@@ -4,7 +4,7 @@ import time
 from contextlib import closing, suppress
 from dataclasses import dataclass
 
-from screwctl.axis import Axis, payload_override_kg
+from screwctl.api.axis import Axis, payload_override_kg
 from screwctl.errors import InputError, LinkError, RefusedError
 from screwctl.link.protocol import NO_FIRMWARE, Protocol
 from screwctl.link.transport import SerialTransport

@@ -9,7 +9,7 @@ from littlefs import LittleFS, UserContext
 from screw_actuator.storage.settings import SETTINGS_FILE
 from screwctl.deploy import bundle, uf2
 from screwctl.errors import InputError
-from screwctl.stored import settings_file
+from screwctl.files.stored import settings_file
 from shared_calc.design import Design
 from shared_calc.settings import Settings
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from screwctl import resources
 from screwctl.errors import InputError
+from screwctl.files import resources
 from screwctl.files.text import read_toml
 from screwctl.files.values import read_table
 

@@ -6,10 +6,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from screwctl import inputs
 from screwctl.errors import InputError
 from screwctl.files import keys, syntax
-from screwctl.streams import means_standard_input
+from screwctl.io import inputs
+from screwctl.io.streams import means_standard_input
 
 MAX_BYTES = 1_000_000
 

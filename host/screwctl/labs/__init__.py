@@ -2,6 +2,6 @@
 
 from functools import partial
 
-from screwctl.lazy import submodule
+from screwctl.base.lazy import submodule
 
 __getattr__ = partial(submodule, __name__)

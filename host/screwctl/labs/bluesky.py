@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import ExitStack
 from typing import Any, Self
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import FaultError, RefusedError
 from screwctl.link.arguments import plain_number
 from screwctl.link.status import Status

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from screwctl.base.prose import millimetres
 from screwctl.errors import FaultError
-from screwctl.prose import millimetres
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from screwctl.lazy import submodule
+from screwctl.base.lazy import submodule
 
 if TYPE_CHECKING:
     from screwctl.logs import plot as plot

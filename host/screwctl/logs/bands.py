@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from screwctl.base.prose import counted, shortened
 from screwctl.logs.outline import Outline
 from screwctl.logs.palette import GREEN, GREY, RED
 from screwctl.logs.spans import Span, share_of_time
-from screwctl.prose import counted, shortened
 
 _MOST_BANDS = 100  # any more would run together, and seem to last throughout
 _LONGEST_FAULT_NAMES = 44

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import LinkError, ScrewctlError
 
 RETRY_S = 0.25

@@ -8,12 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from screwctl.base.prose import counted, millimetres, visible
 from screwctl.link.samples import RESTART
 from screwctl.logs.cycles import Repetitions, Trend
 from screwctl.logs.numbers import Floats, to_count
 from screwctl.logs.reader import Block
 from screwctl.logs.spans import Span, extend
-from screwctl.prose import counted, millimetres, visible
 
 BINS = 2000  # more than the pixels across a plot
 

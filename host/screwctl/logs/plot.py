@@ -11,7 +11,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from screwctl.base.prose import counted, shortened, visible
 from screwctl.errors import InputError
+from screwctl.io.outputs import check_derived, write_whole
 from screwctl.logs.bands import bands_of, draw_bands, draw_shares
 from screwctl.logs.cycles import SPARE, Trend
 from screwctl.logs.numbers import Floats
@@ -19,8 +21,6 @@ from screwctl.logs.outline import Outline, outline_of
 from screwctl.logs.palette import BLUE, ORANGE, SKY
 from screwctl.logs.reader import read_blocks
 from screwctl.logs.recording import read_sidecar, sidecar_path
-from screwctl.outputs import check_derived, write_whole
-from screwctl.prose import counted, shortened, visible
 
 FORMATS = ("png", "svg", "pdf")
 _MAKER = "screwctl plot"  # in the metadata, to know an earlier plot by

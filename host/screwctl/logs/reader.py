@@ -14,9 +14,9 @@ import numpy as np
 
 from screwctl.errors import InputError
 from screwctl.files.text import encoding_of
+from screwctl.io.streams import means_standard_input
 from screwctl.logs.numbers import LARGEST, Floats, decimal_mark, to_count, to_floats
 from screwctl.logs.rows import LONGEST_ROW, batches, too_long
-from screwctl.streams import means_standard_input
 
 TRACES = ("position_mm", "target_mm", "speed_mm_s", "torque_nm", "available_torque_nm", "current_a")
 

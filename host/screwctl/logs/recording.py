@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from screw_actuator import VERSION
-from screwctl import inputs
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import InputError
 from screwctl.files.text import MAX_BYTES
+from screwctl.io import inputs
+from screwctl.io.outputs import check_writable, write_whole
+from screwctl.io.streams import DASH
 from screwctl.logs.writer import CsvLog
-from screwctl.outputs import check_writable, write_whole
-from screwctl.streams import DASH
 
 SIDECAR_FORMAT, SIDECAR_VERSION = "screwctl-log", 1
 

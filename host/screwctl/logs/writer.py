@@ -12,11 +12,11 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import IO, Any
 
+from screwctl.base.prose import counted
 from screwctl.errors import InputError, PipeClosedError
+from screwctl.io.outputs import cannot_write, check_writable
+from screwctl.io.streams import DASH, take_standard_output
 from screwctl.link.samples import RECONNECT, RESTART, Sample
-from screwctl.outputs import cannot_write, check_writable
-from screwctl.prose import counted
-from screwctl.streams import DASH, take_standard_output
 
 _FLUSH_S = 0.1  # about what a kill can lose
 _MOST_WAITING = 20_000  # 20 s at the top rate; past that, `write` waits for the disk

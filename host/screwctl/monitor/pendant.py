@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import FaultError, InputError, LinkError, RefusedError
 from screwctl.link.samples import Sample
 from screwctl.logs.follow import try_reconnect

@@ -3,9 +3,9 @@
 from rich.console import Group
 from rich.text import Text
 
+from screwctl.base.prose import millimetres, visible
 from screwctl.monitor.pendant import WINDOW_S, Pendant
 from screwctl.monitor.traces import character, dots
-from screwctl.prose import millimetres, visible
 from shared_calc.refusal import figure
 
 # A chart's name, unit, and the columns that it draws; the first is on top.

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import InputError, RefusedError
 from screwctl.files.units import convert
 from screwctl.link.arguments import plain_number

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import InputError, RefusedError
 from screwctl.link.samples import Sample
 from screwctl.logs.recording import Recording

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from screwctl.axis import Axis, payload_override_kg
+from screwctl.api.axis import Axis, payload_override_kg
 from screwctl.configuration import edit
 from screwctl.configuration.changes import consequences, differences
 from screwctl.configuration.overrides import overrides

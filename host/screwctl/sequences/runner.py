@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Literal
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import InputError, RefusedError, ScrewctlError
 from screwctl.link.motion import restarted_error
 from screwctl.link.status import Status

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from screwctl.connection import PORT_VARIABLE
+from screwctl.api.connection import PORT_VARIABLE
 from screwctl.errors import InputError, LinkError
 from screwctl.files import actuator
 from screwctl.link.ports import NO_BOARD, find_port, serial_ports

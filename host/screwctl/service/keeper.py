@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
+from screwctl.base.prose import counted
 from screwctl.errors import ScrewctlError
-from screwctl.prose import counted
 from screwctl.service.boards import Board
 from screwctl.service.worker import View, Worker
 

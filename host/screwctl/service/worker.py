@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
-from screwctl.axis import Axis
-from screwctl.connection import connect
+from screwctl.api.axis import Axis
+from screwctl.api.connection import connect
 from screwctl.errors import FaultError, LinkError, RefusedError, ScrewctlError
 from screwctl.link.samples import Sample
 from screwctl.link.status import Status

@@ -8,11 +8,11 @@ from screw_actuator.constants import layout as at
 from screw_actuator.constants.timing import CLOCK_HZ
 from screw_actuator.controller import Controller, TickStopped
 from screw_actuator.storage.settings import SETTINGS_FILE
+from screwctl.files.stored import settings_file
 from screwctl.sim.board import Board
 from screwctl.sim.drivers import LOW_SIDE_SHORT, StepDirDriver, Tmc2209
 from screwctl.sim.mechanics import Mechanics
 from screwctl.sim.truth import Truth
-from screwctl.stored import settings_file
 from shared_calc.design import Design
 
 _SUBSTEPS = 5

@@ -3,24 +3,15 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from math import isclose
-from typing import Any
 
 from screwctl import catalogue
-from screwctl.catalogue import motor_names
 from screwctl.errors import InputError
 from screwctl.files import designation, geometry
 from screwctl.files.estimates import estimated_keys
+from screwctl.files.named import TABLES, named_row
 from screwctl.files.resolve import BALL_EFFICIENCY
 from shared_calc.design import Design
 from shared_calc.settings import Settings
-
-_NAMED = (
-    ("screw.material", "screw-materials"),
-    ("nut.material", "nuts"),
-    ("collar.type", "collars"),
-    ("motor.model", "motors"),
-    ("driver.model", "drivers"),
-)
 
 
 def reading(settings: Settings) -> str | None:
@@ -44,20 +35,13 @@ def named_size_mm(settings: Settings) -> tuple[float, float]:
     return settings["screw.major_diameter"], lead_mm
 
 
-def named_row(settings: Settings, key: str) -> dict[str, Any] | None:
-    if key == "motor.model" and settings.has(key):
-        return motor_names.find(settings[key])
-    rows = catalogue.table(dict(_NAMED)[key])
-    return catalogue.find(settings[key], rows) if settings.has(key) else None
-
-
 def assumptions(design: Design) -> list[str]:
     return [*_sources(design), *_defaults(design), *_method(design)]
 
 
 def _sources(design: Design) -> Iterator[str]:
     settings = design.settings
-    for key, _ in _NAMED:
+    for key in TABLES:
         row = named_row(settings, key)
         if row and not (key == "nut.material" and design.screw.is_ball):
             yield f"{key} {settings[key]}, where the file gives no figure: {row['source']}."

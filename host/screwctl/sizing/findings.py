@@ -5,7 +5,8 @@ from typing import TypedDict
 
 from screwctl.files import geometry
 from screwctl.files.estimates import estimated_keys
-from screwctl.sizing.assumptions import named_row, named_size_mm
+from screwctl.files.named import named_row
+from screwctl.sizing.assumptions import named_size_mm
 from screwctl.sizing.build_advice import build_advice
 from screwctl.sizing.checks import motor, speed
 from screwctl.sizing.driver_advice import driver_advice

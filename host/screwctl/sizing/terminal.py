@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from screwctl.prose import visible
+from screwctl.base.prose import visible
 from screwctl.sizing import glossary, tables
 from screwctl.sizing.display import Units
 

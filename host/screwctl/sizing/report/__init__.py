@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from screwctl.errors import InputError
-from screwctl.outputs import check_derived, write_whole
+from screwctl.io.outputs import check_derived, write_whole
 from screwctl.sizing.display import Units
 from shared_calc.design import Design
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import screwctl
+from screw_actuator import VERSION
+from screwctl.base.prose import visible
 from screwctl.files import actuator
 from screwctl.files.estimates import estimated_keys
 from screwctl.files.text import read_toml
-from screwctl.prose import visible
 from screwctl.sizing import glossary, tables
 from screwctl.sizing.display import Units
 from screwctl.sizing.report import charts
@@ -56,7 +56,7 @@ def gather(source: Path, design: Design, units: Units) -> Content:
 
     return Content(
         title=f"Lead-screw sizing: {visible(source.name)}",
-        subtitle=f"screwctl {screwctl.__version__}. Every figure is calculated; none is measured.",
+        subtitle=f"screwctl {VERSION}. Every figure is calculated; none is measured.",
         ok=summary["ok"],
         outcome=tables.outcome(summary),
         reading=summary["thread_reading"],

@@ -1,4 +1,4 @@
-"""The Python API: one actuator, on a board or a simulator. Its moves are in link/motion.py."""
+"""One actuator, on a board or a simulator. Its moves are in link/motion.py."""
 
 from collections.abc import Mapping
 from os import PathLike
@@ -7,10 +7,10 @@ from typing import Any
 from screwctl.configuration import edit
 from screwctl.errors import InputError, RefusedError, from_refusal
 from screwctl.files import actuator
+from screwctl.files.stored import settings_texts
 from screwctl.link.arguments import decimal
 from screwctl.link.motion import Motion
 from screwctl.link.status import Wear
-from screwctl.stored import settings_texts
 from shared_calc.design import Design
 from shared_calc.refusal import Refusal
 from shared_calc.settings import Settings

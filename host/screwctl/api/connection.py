@@ -4,7 +4,7 @@ import os
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from screwctl.axis import Axis
+from screwctl.api.axis import Axis
 from screwctl.errors import InputError
 from screwctl.files import actuator
 from screwctl.link.ports import SerialPort, find_again, find_port

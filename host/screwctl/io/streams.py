@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, cast
 
-from screwctl.prose import visible
+from screwctl.base.prose import visible
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from screwctl.errors import InputError
-from screwctl.inputs import refuse_to_replace
-from screwctl.streams import DASH, take_standard_output
+from screwctl.io.inputs import refuse_to_replace
+from screwctl.io.streams import DASH, take_standard_output
 
 _LARGEST_DERIVED_BYTES = 1 << 26
 
