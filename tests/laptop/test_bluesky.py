@@ -65,3 +65,12 @@ def test_a_pause_holds_the_load_and_the_plan_resumes(bench):
     assert (rig.position_mm < 29, rig.brake_output) == (True, False)
     engine.resume()
     assert rig.position_mm == pytest.approx(31, abs=0.02)
+
+
+def test_a_plan_takes_named_positions(bench):
+    rig, _, lift, engine = bench
+    lift._axis.change_settings({"positions.top": 3})
+    engine(stubs.mv(lift, "top"))
+    assert rig.position_mm == pytest.approx(3, abs=0.02)
+    with pytest.raises(screwctl.InputError, match=r"top \(3 mm\)"):
+        lift.check_value("tip")

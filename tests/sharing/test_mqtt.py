@@ -69,6 +69,24 @@ def test_the_discovered_entities_move_and_stop_the_axis(board, keeper, mosquitto
     until(lambda: home.availabilities() == ["offline"] * 2)
 
 
+def test_named_positions_are_a_choice_and_a_payload(board, keeper, mosquitto, home):
+    (worker,) = keeper.workers.values()
+    until(lambda: worker.view.limits)
+    worker.do(lambda axis: axis.change_settings({"positions.top": 2, "positions.low": 1})).result()
+    until(lambda: worker.view.positions_mm)
+    with serving(keeper, mosquitto.url):
+        home.online()
+        select = home.json(NODE.format("select", "named_position"))
+        assert sorted(select["options"]) == ["low", "top"]
+        home.send(select["command_topic"], "top")
+        home.state(position_mm=2, at_rest=True, named_position="top")
+        home.send("screwctl/lift/move", "tip")
+        home.state(refusal="low (1 mm)")
+        home.send("screwctl/lift/move", {"position": "low", "speed_mm_s": 9})
+        home.state(at_rest=True, named_position="low", refusal=None)
+    assert board.simulator.position_mm == pytest.approx(1, abs=0.02)
+
+
 def test_without_motion_it_only_watches_and_stops(board, keeper, mosquitto, home):
     home.send(NODE.format("number", "target"), "{}", retain=True)
     with serving(keeper, mosquitto.url, may_move=False):
@@ -92,7 +110,8 @@ def test_stale_repeated_and_bad_commands_move_nothing(board, keeper, mosquitto, 
             ("move", {"position_mm": 400, "id": 7}, "0 to 300 mm"),
             ("move", {"position_mm": 5, "id": 7}, "has come before"),
             ("move", {"distance_mm": 5}, "no key distance_mm"),
-            ("move", "NaN", "position in mm"),
+            ("move", "NaN", "no position is named"),
+            ("move", {"position": 1, "position_mm": 1}, "not both"),
             ("percent", "101", "0 to 100"),
             ("move", b"\xff", "position in mm"),
             ("cover", "open sesame", "OPEN, CLOSE or STOP"),

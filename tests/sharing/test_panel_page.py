@@ -75,6 +75,21 @@ def test_a_move_a_fault_and_a_log(board, page, tmp_path):
     assert {"0.0", "2.0"} <= {row["position_mm"] for row in rows_of(log)}
 
 
+def test_a_position_is_named_and_then_has_a_button(board, page):
+    page.part("settings").find_element("tag name", "summary").click()
+    until(lambda: page.driver.find_elements("name", "motion.max_speed"))
+    page.part("newName").send_keys("Top\n")
+    page.driver.switch_to.active_element.send_keys("2\n")
+    page.shows("preview", "positions.top  not set -> 2 mm")
+    page.part("store").click()
+    page.shows("named", "Go to top")
+    page.part("goal").send_keys("tip\n")
+    page.shows("message", "the board has top (2 mm)")
+    page.driver.execute_script("scrollTo(0, 0)")
+    page.part("named").find_element("tag name", "button").click()
+    until(lambda: board.simulator.position_mm == pytest.approx(2, abs=0.02))
+
+
 def test_a_jog_ends_on_release_on_blur_on_stop_and_with_its_tab(board, page):
     driver = page.driver
     endings = (

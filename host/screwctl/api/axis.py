@@ -7,10 +7,11 @@ from typing import Any
 from screwctl.configuration import edit
 from screwctl.errors import InputError, RefusedError, from_refusal
 from screwctl.files import actuator
+from screwctl.files.positions import is_name, look_up
 from screwctl.files.stored import settings_texts
-from screwctl.link.arguments import decimal
+from screwctl.link.arguments import decimal, plain_number
 from screwctl.link.motion import Motion
-from screwctl.link.status import Wear
+from screwctl.link.status import Status, Wear
 from shared_calc.design import Design
 from shared_calc.refusal import Refusal
 from shared_calc.settings import Settings
@@ -19,9 +20,28 @@ from shared_calc.settings import Settings
 class Axis(Motion):
     """As a context manager it closes the link, and stops the axis if the block raised."""
 
-    def set_position(self, position_mm: float) -> None:
-        """Say where the axis is, which makes its position trusted."""
-        self.request(f"position {decimal('position', position_mm)}")
+    def positions(self) -> dict[str, float]:
+        """The named positions that the board has stored, in mm."""
+        return self.settings().positions()
+
+    def position_of(self, position: float | str) -> float:
+        """In mm. A name is looked up on the board each time, so it is never out of date."""
+        if is_name(position):
+            return look_up(position, self.positions())
+        return plain_number("position", position)
+
+    def move_to(
+        self, position_mm: float | str, speed_mm_s: float | None = None, wait: bool = True
+    ) -> Status:
+        """Move to a position in mm, or to a named one.
+
+        With `wait=False`, keep calling `status`, `sleep` or `wait`, or the link times out.
+        """
+        return super().move_to(self.position_of(position_mm), speed_mm_s, wait)
+
+    def set_position(self, position_mm: float | str) -> None:
+        """Say where the axis is, in mm or by name, which makes its position trusted."""
+        self.request(f"position {decimal('position', self.position_of(position_mm))}")
 
     def clear(self) -> None:
         self.request("clear")

@@ -19,6 +19,8 @@ from screwctl.cli.options import (
 from screwctl.cli.progress import motion_bar
 from screwctl.cli.telemetry import LogOptions
 from screwctl.errors import InputError, InterruptError
+from screwctl.files.actuator import errors_of
+from screwctl.files.positions import read_distance, read_position
 from screwctl.files.units import convert
 from screwctl.link.status import Status
 
@@ -27,7 +29,7 @@ app = Commands()
 
 @app.command(context_settings=SIGNED)
 def move(
-    position: Annotated[str, typer.Argument(help='A bare number is mm; or "2 in".')],
+    position: Annotated[str, typer.Argument(help='A bare number is mm; or "2 in"; or a name.')],
     speed: Annotated[str | None, typer.Option(help="Default: the fastest allowed.")] = None,
     relative: Annotated[bool, typer.Option("--relative", help="Move by, not to.")] = False,
     no_wait: Annotated[
@@ -39,7 +41,7 @@ def move(
     board: BoardOptions,
 ) -> None:
     """Move, and wait until the load is held. Ctrl-C ramps down."""
-    length_mm = convert("POSITION", position, "mm", bare_is_unit=True)
+    goal = (read_distance if relative else read_position)("POSITION", position)
     speed_mm_s = None if speed is None else convert("--speed", speed, "mm/s", bare_is_unit=True)
     log.check_beside_json(as_json)
     if no_wait and log.is_wanted:
@@ -49,6 +51,8 @@ def move(
         )
     with board.connect() as axis, log.recording(axis) as begin_log:
         with motion_bar(not log.is_printed and not no_wait) as show:
+            with errors_of("POSITION: "):
+                length_mm = axis.position_of(goal)
             status = (axis.move_by if relative else axis.move_to)(length_mm, speed_mm_s, wait=False)
             if no_wait:
                 axis.detach()

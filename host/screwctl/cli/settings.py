@@ -16,6 +16,7 @@ from screwctl.configuration.changes import consequences, differences
 from screwctl.configuration.overrides import overrides
 from screwctl.errors import InputError, RefusedError
 from screwctl.files import actuator
+from screwctl.files.rows import all_keys
 from screwctl.files.units import convert
 from screwctl.io.outputs import check_writable, write_whole
 from screwctl.io.streams import DASH
@@ -86,13 +87,19 @@ def get(
     board: BoardOptions,
 ) -> None:
     """Print a stored setting, or its default."""
-    keys = [key for key in SCHEMA if name in (None, key.partition(".")[0])]
-    keys = keys or [edit.known(str(name))]
+    is_section = name in {None, "positions", *(key.partition(".")[0] for key in SCHEMA)}
+    keys = [] if is_section else [edit.known(str(name))]
     with board.connect() as axis:
         settings = axis.settings()
+    if is_section:
+        keys = [key for key in all_keys(settings.given) if name in (None, key.partition(".")[0])]
+    else:
+        edit.require_stored(settings, keys[0])
     if as_json:
         print(json.dumps({key: settings[key] for key in keys}, indent=2))
         return
+    if not keys:
+        print("The board has no named positions.")
     for key in keys:
         value = edit.shown(key, settings[key])
         print(value if key == name else f"{key} = {value}")
@@ -118,7 +125,7 @@ def set_settings(
 
 @app.command()
 def unset(keys: Keys, board: BoardOptions) -> None:
-    """Return stored settings to their defaults."""
+    """Return stored settings to their defaults, or remove named positions."""
     _change(dict.fromkeys(map(edit.known, keys)), board)
 
 

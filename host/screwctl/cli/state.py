@@ -11,7 +11,7 @@ from screwctl.base.prose import counted
 from screwctl.cli.board import BoardOptions
 from screwctl.cli.commands import Commands
 from screwctl.cli.options import SIGNED, AsJson
-from screwctl.files.units import convert
+from screwctl.files.positions import read_position
 from screwctl.link.status import Wear
 
 app = Commands()
@@ -78,14 +78,16 @@ def clear(board: BoardOptions) -> None:
 
 @app.command(context_settings=SIGNED)
 def position(
-    value: Annotated[str, typer.Argument(metavar="POSITION", help="A bare number is mm.")],
+    value: Annotated[
+        str, typer.Argument(metavar="POSITION", help="A bare number is mm; or a name.")
+    ],
     *,
     board: BoardOptions,
 ) -> None:
     """Say where the axis is now, which makes its position trusted."""
-    position_mm = convert("POSITION", value, "mm", bare_is_unit=True)
+    here = read_position("POSITION", value)
     with board.connect() as axis:
-        axis.set_position(position_mm)
+        axis.set_position(here)
         print(axis.status())
 
 

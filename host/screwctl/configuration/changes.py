@@ -1,19 +1,19 @@
 """What a change of settings alters, and what follows from it, as lines for a person."""
 
 from screwctl.configuration.edit import shown
+from screwctl.files.rows import all_keys, value_of
 from shared_calc.design import Design
 from shared_calc.holding import MARGINAL
 from shared_calc.refusal import figure
-from shared_calc.schema import SCHEMA
 from shared_calc.settings import Settings
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
     return _aligned(
         {
-            key: f"{shown(key, old[key])} -> {shown(key, new[key])}"
-            for key in SCHEMA
-            if old[key] != new[key]
+            key: f"{shown(key, value_of(old, key))} -> {shown(key, value_of(new, key))}"
+            for key in all_keys(old.given | new.given)
+            if value_of(old, key) != value_of(new, key)
         }
     )
 

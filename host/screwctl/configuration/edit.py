@@ -10,11 +10,12 @@ from typing import Any
 
 from screwctl.errors import InputError, ScrewctlError, from_refusal
 from screwctl.files import actuator
+from screwctl.files.positions import unknown_position
+from screwctl.files.rows import row
 from screwctl.files.values import read_value, write_value
 from shared_calc import rules, schema
 from shared_calc.design import Design
 from shared_calc.refusal import Refusal
-from shared_calc.schema import SCHEMA
 from shared_calc.settings import Settings
 
 # Names that the board keeps only as labels. A `set` typed at a terminal can leave them untrue.
@@ -53,6 +54,7 @@ def changed(settings: Settings, changes: Mapping[str, object]) -> Settings:
                 if stored.startswith("board.")
             }
         if value is None:
+            require_stored(settings, key)
             document.get(section, {}).pop(name, None)
         else:
             document.setdefault(section, {})[name] = as_in_a_file(key, value)
@@ -72,15 +74,21 @@ def with_payload(settings: Settings, mass_kg: float | None) -> Design:
 
 
 def known(key: str) -> str:
-    if key not in SCHEMA:
+    if not schema.row(key):
         read_value(key, None)  # raises, with the nearest name
         raise InputError(f"{key}: no such setting; docs/settings.md lists them")
     return key
 
 
+def require_stored(settings: Settings, key: str) -> None:
+    """Any other setting has a default to stand in for it, but a named position has none."""
+    if key.startswith(schema.POSITIONS) and not settings.has(key):
+        raise unknown_position(key.removeprefix(schema.POSITIONS), settings.positions())
+
+
 def as_in_a_file(key: str, value: object) -> Any:
     """From text as typed in a shell, or from a Python value. A bare number gains the unit."""
-    kind, unit = SCHEMA[key][:2]
+    kind, unit = row(key)[:2]
     if kind == schema.CURVE:
         return _typed_curve(value)
     if isinstance(value, str) and kind not in (schema.TEXT, schema.RATIO):
@@ -94,7 +102,7 @@ def shown(key: str, value: Any) -> str:
     """A value as `screwctl set` takes it."""
     if value is None:
         return "not set"
-    if SCHEMA[key][0] == schema.CURVE:
+    if row(key)[0] == schema.CURVE:
         return json.dumps(write_value(key, value))
     if isinstance(value, tuple):
         return f"[{', '.join(shown(key, part) for part in value)}]"

@@ -7,7 +7,7 @@ from itertools import groupby
 
 from screwctl.base.prose import visible
 from screwctl.configuration.questions import Answers
-from shared_calc.schema import SCHEMA
+from screwctl.files.rows import all_keys, row
 
 _HEADING = """\
 # An actuator for screwctl. After an edit, run `screwctl check` on this file.
@@ -31,6 +31,7 @@ _SUGGESTED: Answers = {
     "brake.holding_torque": "0.3 N*m",
     "brake.release_time": "100 ms",
     "brake.engage_time": "200 ms",
+    "positions.park": "10 mm",
 }
 
 
@@ -41,14 +42,15 @@ def commented_file(answers: Answers, warnings: Iterable[str] = ()) -> str:
         lines += [textwrap.fill(text, 100, initial_indent="# ", subsequent_indent="#   "), ""]
     if "board" in answers:  # or else its keys are, and stand under [board]
         lines.append(f"board = {_toml(answers['board'])}")
-    keys = [key for key in SCHEMA if key in answers or key in _SUGGESTED]
+    shown = answers | _SUGGESTED
+    keys = [key for key in all_keys(shown) if key in shown]
     for section, group in groupby(keys, key=lambda key: key.partition(".")[0]):
         lines += ["", f"[{section}]", *(_line(key, answers) for key in group)]
     return "\n".join(lines) + "\n"
 
 
 def _line(key: str, answers: Answers) -> str:
-    choices, meaning = SCHEMA[key][2], SCHEMA[key][4]
+    choices, meaning = row(key)[2], row(key)[4]
     if choices and isinstance(choices[0], str):
         meaning += f": {', '.join(choices)}"
     setting = f"{key.partition('.')[2]} = {_toml((_SUGGESTED | answers)[key])}"

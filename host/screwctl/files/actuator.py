@@ -11,12 +11,12 @@ import tomli_w
 from screwctl.errors import InputError, ScrewctlError, from_refusal
 from screwctl.files import boards
 from screwctl.files.resolve import resolve
+from screwctl.files.rows import all_keys
 from screwctl.files.text import read_toml
 from screwctl.files.values import read_table, write_value
 from shared_calc import rules
 from shared_calc.design import Design
 from shared_calc.refusal import Refusal
-from shared_calc.schema import SCHEMA
 from shared_calc.settings import Settings
 
 _GEOMETRY = ("screw.mean_diameter", "screw.root_diameter", "screw.thread_depth")
@@ -81,7 +81,7 @@ def dumps(settings: Settings) -> str:
 
 
 def _shortest(given: dict[str, Any]) -> dict[str, Any]:
-    stated = {key: given[key] for key in SCHEMA if key in given}
+    stated = {key: given[key] for key in all_keys(given) if key in given}
     # Stating the depth changes how the root is derived, so those three are tried as one.
     for keys in [_GEOMETRY, *((key,) for key in given)]:
         fewer = {key: value for key, value in stated.items() if key not in keys}

@@ -28,7 +28,10 @@ def refuse_deep_keys(text: str) -> None:
 
 
 def tidied(value: Any, place: str = "", level: int = 0) -> Any:
-    """With every key in lower case, and _ between its words: `Max-Speed` is `max_speed`."""
+    """With every key in lower case, and _ between its words: `Max-Speed` is `max_speed`.
+
+    The name of a position is the user's own, so it keeps its hyphens.
+    """
     if level > MOST_LEVELS:
         raise InputError(f"{place[:60]}: is nested over {MOST_LEVELS} deep; remove some brackets")
     if isinstance(value, int) and value.bit_length() > 64:
@@ -41,7 +44,7 @@ def tidied(value: Any, place: str = "", level: int = 0) -> Any:
     for key, item in value.items():
         if len(key) > LONGEST_KEY:
             raise InputError(f"{key[:40]}...: a key has at most {LONGEST_KEY} letters; shorten it")
-        name = re.sub("[ -]", "_", key.strip().lower())
+        name = re.sub(" " if place == "positions" else "[ -]", "_", key.strip().lower())
         path = f"{place}.{name}" if place else name
         if name in table:
             raise InputError(f"{path}: stands twice, as {written[name]} and {key}; keep one")

@@ -4,6 +4,7 @@ import json
 from itertools import groupby
 from typing import Any
 
+from screwctl.files.rows import row
 from shared_calc import schema
 from shared_calc.schema import SCHEMA
 
@@ -22,7 +23,18 @@ names, and the catalogues.
 its supply, `screw.length`, and `motion.travel`, `max_speed` and `acceleration`.
 
 `board` stands above the first section. It is {boards}, or the path of your own board file, which
-holds the keys of the last table with no section header.
+holds the keys of the [board](#board) table with no section header.
+"""
+_POSITIONS = """\
+## positions
+
+| Key | Unit | Allowed | Default | Meaning |
+|---|---|---|---|---|
+| A name of your own | `mm` | {low_mm} to {high_mm} |  | A position to move to by its name |
+
+With `top = "280 mm"` in this section, `screwctl move top` goes there. A board stores up to {most},
+and each must lie within `motion.travel`. A name starts with a letter, and has up to 20 small
+letters, digits, `_` or `-`.
 """
 
 
@@ -49,6 +61,8 @@ def markdown() -> str:
             )
             lines.append(f"| {' | '.join(cells)} |")
         lines.append("")
+    low_mm, high_mm = row(schema.POSITIONS)[2]
+    lines.append(_POSITIONS.format(most=schema.MOST_POSITIONS, low_mm=low_mm, high_mm=high_mm))
     return "\n".join(lines)
 
 

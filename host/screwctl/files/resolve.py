@@ -9,6 +9,7 @@ from screwctl.errors import InputError
 from screwctl.files import designation, geometry
 from screwctl.files.designation.thread import MAX_LEAD_ERROR
 from screwctl.files.estimates import STATED_FIGURES, estimates
+from screwctl.files.rows import all_keys
 from shared_calc.motor import MOTOR_KEYS
 from shared_calc.schema import SCHEMA
 
@@ -26,7 +27,7 @@ def resolve(stated: dict[str, Any]) -> dict[str, Any]:
     values = geometry.derived(nominal, thread.profile if thread else None) | values
     for follow in (_screw_material, _nut, _collar, motor, estimates, _driver):
         values = follow(values) | values
-    return {key: _tidy(values[key]) for key in SCHEMA if key in values}
+    return {key: _tidy(values[key]) for key in all_keys(values) if key in values}
 
 
 def _tidy(value: Any) -> Any:

@@ -9,6 +9,7 @@ from screwctl.files import designation
 from screwctl.files.curve import read_curve, write_curve
 from screwctl.files.gear import read_ratio
 from screwctl.files.numbers import split_number
+from screwctl.files.rows import row
 from screwctl.files.typography import plain
 from screwctl.files.units import convert
 from shared_calc import schema
@@ -48,13 +49,13 @@ def read_table(section: str, table: object) -> dict[str, Any]:
 
 
 def read_value(key: str, raw: object) -> Any:
-    if key not in SCHEMA:
+    if not schema.row(key):
         raise InputError(f"{key[:60]}: no such setting{_hint(key[:60])}")
-    if SCHEMA[key][0] == schema.CURVE:
+    if row(key)[0] == schema.CURVE:
         return validate(key, read_curve(key, raw))
-    if SCHEMA[key][0] == schema.RATIO:
+    if row(key)[0] == schema.RATIO:
         return validate(key, read_ratio(key, raw))
-    if isinstance(raw, list) and SCHEMA[key][0] in (schema.PAIR, schema.PINS, schema.NUMBERS):
+    if isinstance(raw, list) and row(key)[0] in (schema.PAIR, schema.PINS, schema.NUMBERS):
         ends = [
             _scalar(key, part, (key, at) == ("motion.travel", 1)) for at, part in enumerate(raw)
         ]
@@ -63,7 +64,7 @@ def read_value(key: str, raw: object) -> Any:
 
 
 def write_value(key: str, value: Any) -> Any:
-    kind, unit = SCHEMA[key][:2]
+    kind, unit = row(key)[:2]
     if kind == schema.CURVE:
         return write_curve(value)
     if isinstance(value, tuple):
@@ -73,7 +74,7 @@ def write_value(key: str, value: Any) -> Any:
 
 def _scalar(key: str, raw: object, is_span: bool) -> object:
     """The value in the form that the board stores. What cannot be is left for `validate`."""
-    kind, unit, allowed = SCHEMA[key][:3]
+    kind, unit, allowed = row(key)[:3]
     if unit:
         return convert(key, raw, unit, is_span=is_span)
     if kind == schema.TEXT and isinstance(raw, str):
@@ -102,7 +103,9 @@ def _hint(key: str) -> str:
     key = re.sub("[ -]", "_", key.strip().lower())
     if key in _INSTEAD:
         return f"; use {_INSTEAD[key]}"
-    name = key.rpartition(".")[2]
+    section, _, name = key.rpartition(".")
+    if key == "positions" or section in ("position", "named_positions"):
+        return '; a named position is positions.NAME, as in [positions] top = "80 mm"'
     if name == "board":
         return "; board = ... must stand above the first [section]"
     elsewhere = [known for known in SCHEMA if known.partition(".")[2] == name]

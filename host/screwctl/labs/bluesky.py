@@ -9,7 +9,6 @@ from typing import Any, Self
 
 from screwctl.api.axis import Axis
 from screwctl.errors import FaultError, RefusedError
-from screwctl.link.arguments import plain_number
 from screwctl.link.status import Status
 
 _WATCH_S = 0.02
@@ -37,7 +36,7 @@ class MoveStatus:
 
 
 class Positioner:
-    """Positions are mm. It moves `axis` from a thread, so leave `axis` alone during a plan."""
+    """Positions are mm, or names. A thread moves `axis`, so leave `axis` alone during a plan."""
 
     parent = None
 
@@ -64,19 +63,19 @@ class Positioner:
             self._staging.close()
         return [self]
 
-    def check_value(self, value: float) -> None:
+    def check_value(self, value: float | str) -> None:
         with self._lock:
             self._require_rest()
-            limits = self._axis.limits()
+            limits, position_mm = self._axis.limits(), self._axis.position_of(value)
         low_mm, high_mm = limits["travel_min_mm"], limits["travel_max_mm"]
-        if not low_mm <= plain_number("position", value) <= high_mm:
+        if not low_mm <= position_mm <= high_mm:
             raise RefusedError(
-                f"position {value:g} mm is outside motion.travel; {low_mm:g} to {high_mm:g} mm "
-                "would work",
+                f"position {position_mm:g} mm is outside motion.travel; "
+                f"{low_mm:g} to {high_mm:g} mm would work",
                 "TRAVEL",
             )
 
-    def set(self, value: float) -> MoveStatus:
+    def set(self, value: float | str) -> MoveStatus:
         with self._lock:
             self._require_rest()
             self._move, self._stop_is_success = MoveStatus(), None
@@ -115,10 +114,10 @@ class Positioner:
                 self._status = self._axis.status()
             return self._status
 
-    def _see_through(self, position_mm: float, move: MoveStatus) -> None:
+    def _see_through(self, position: float | str, move: MoveStatus) -> None:
         axis = self._axis
         try:
-            self._status = axis.move_to(position_mm, self.speed_mm_s, wait=False)
+            self._status = axis.move_to(position, self.speed_mm_s, wait=False)
             while not (self._status.at_rest or self._status.mover):
                 if self._stop_is_success is not None:
                     axis.stop_own()

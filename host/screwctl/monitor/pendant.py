@@ -2,18 +2,19 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 from screwctl.api.axis import Axis
 from screwctl.errors import FaultError, InputError, LinkError, RefusedError
 from screwctl.link.samples import Sample
 from screwctl.logs.follow import try_reconnect
+from screwctl.monitor.entry import edited, is_of_a_name, position_in
 
 WINDOW_S = 10
 
 _JOG_KEYS = {"up": 1, "right": 1, "down": -1, "left": -1}
 _STOP_KEYS = (" ", "s", "\x1b", "e")
-_ENTER_KEYS, _ERASE_KEYS = ("\n", "\r"), ("\x7f", "\x08")
-_MOST_TYPED = 12
+_ENTER_KEYS = ("\n", "\r")
 # A terminal does not report a key's release, so a jog lasts only while the key repeats.
 _FIRST_REPEAT_S, _NEXT_REPEAT_S = 0.7, 0.25
 
@@ -27,6 +28,7 @@ class Pendant:
         self.lost_samples = 0
         self.notice = ""
         self.typed: str | None = None  # after g: the position so far
+        self.names: list[str] = []  # of positions, as at the last g
         self.connected = self.running = True
         wanted_mm_s = jog_speed_mm_s or self.limits["homing_speed_mm_s"] / 2
         self.jog_speed_mm_s: float = min(wanted_mm_s, self._top_speed_mm_s())
@@ -41,13 +43,15 @@ class Pendant:
 
     def step(self, keys: list[str], duration_s: float) -> None:
         """Act on the keys, and let some time pass."""
-        self.running = "q" not in keys and "Q" not in keys
+        commands = list(self._commands(keys))
+        stops = [key for key in commands if key in _STOP_KEYS]  # they override the other keys
+        self.running = "q" not in commands
         if not self.connected:
             self._reconnect()  # the keys are dropped, so that none starts a move later
             return
         try:
-            for key in _urgent(keys) or keys * self.running:
-                self._press(key)
+            for key in stops or keys * self.running:
+                self._press(key, is_stop=bool(stops))
             if self._direction and self.axis.now_s() >= self._release_s:
                 self._direction = 0
                 self.axis.stop_own(wait=False)
@@ -65,13 +69,14 @@ class Pendant:
         if self.connected and self._has_moved:
             self.status = self.axis.stop_own()
 
-    def _press(self, key: str) -> None:
+    def _press(self, key: str, is_stop: bool) -> None:
         key = key.lower()
         try:
-            if self.typed is not None and key not in _STOP_KEYS:
+            if self.typed is not None and not is_stop:
                 self._type(self.typed, key)
                 return
-            self.typed = None
+            # The entry outlasts a stop within a name, or the next letter could be h, for home.
+            self.typed = f"{self.typed}{key}" if is_of_a_name(self.typed, key) else None
             if key in _JOG_KEYS:
                 self._jog(_JOG_KEYS[key])
                 return
@@ -83,6 +88,7 @@ class Pendant:
                 self.axis.clear()
             elif key == "g" and not self._direction:
                 self.typed = ""
+                self.names = list(self.axis.positions())
             elif key == "h" and not self._direction:
                 self._has_moved = True
                 self.axis.home(wait=False)
@@ -93,25 +99,27 @@ class Pendant:
             self.notice = str(error)
 
     def _type(self, typed: str, key: str) -> None:
-        """Any key that has no place in a number ends the entry, so a slip moves nothing."""
-        if key in _ERASE_KEYS:
-            self.typed = typed[:-1]
-        elif key in tuple("0123456789.-") and len(typed) < _MOST_TYPED:
-            self.typed = typed + key
-        else:
-            self.typed = None
-            if key not in _ENTER_KEYS:
-                raise InputError("nothing moved; press g, type a number of mm, and press Enter")
-            if typed:
-                self._go_to(typed)
+        """Any key that has no place in the entry ends it, so a slip moves nothing."""
+        self.typed = edited(typed, key, self.names)
+        if self.typed is not None:
+            return
+        if key not in _ENTER_KEYS:
+            raise InputError("nothing moved; press g, type a number of mm or a name, then Enter")
+        if typed:
+            position_mm = self.axis.position_of(position_in(typed))
+            self._has_moved = True
+            self.axis.move_to(position_mm, wait=False)
 
-    def _go_to(self, typed: str) -> None:
-        try:
-            position_mm = float(typed)
-        except ValueError:
-            raise InputError(f"{typed} is not a number; press g, and type it again") from None
-        self._has_moved = True
-        self.axis.move_to(position_mm, wait=False)
+    def _commands(self, keys: list[str]) -> Iterator[str]:
+        """The keys that are not just letters of a name. On a moving axis, s and e always stop."""
+        typed = self.typed
+        for key in map(str.lower, keys):
+            if not is_of_a_name(typed, key) or (key in _STOP_KEYS and not self.status.at_rest):
+                yield key
+            if typed is not None:
+                typed = edited(typed, key, self.names)
+            elif key == "g" and not self._direction:
+                typed = ""
 
     def _jog(self, direction: int) -> None:
         is_repeat = direction == self._direction
@@ -131,8 +139,3 @@ class Pendant:
     def _top_speed_mm_s(self) -> float:
         top_mm_s: float = min(self.limits[way]["max_speed_mm_s"] for way in ("up", "down"))
         return math.floor(top_mm_s * 1e6) / 1e6
-
-
-def _urgent(keys: list[str]) -> list[str]:
-    """A stop overrides whatever was pressed with it."""
-    return [key for key in keys if key.lower() in _STOP_KEYS]

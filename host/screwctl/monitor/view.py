@@ -4,6 +4,7 @@ from rich.console import Group
 from rich.text import Text
 
 from screwctl.base.prose import millimetres, visible
+from screwctl.monitor.entry import prompt
 from screwctl.monitor.pendant import WINDOW_S, Pendant
 from screwctl.monitor.traces import character, dots
 from shared_calc.refusal import figure
@@ -51,7 +52,7 @@ def _head(pendant: Pendant) -> list[Text]:
         ),
     ]
     if pendant.typed is not None:
-        lines.append(Text(f"go to {pendant.typed}_ mm   Enter moves, Esc cancels", "bold cyan"))
+        lines.append(Text(prompt(pendant.typed, pendant.names), "bold cyan"))
     if status.mover:
         lines.append(Text(f"{status.mover} is in control of the axis", "cyan"))
     lines += [Text(text, "red") for text in (status.message, pendant.notice) if text]

@@ -27,6 +27,7 @@ def announcements(
     topic: str,
     server_topic: str,
     travel_mm: tuple[float, float] | None,
+    position_names: list[str],
     unmeasured: Collection[str],
 ) -> dict[str, str]:
     """With no `travel_mm`, nothing moves the axis. An empty message removes an earlier entity."""
@@ -54,6 +55,9 @@ def announcements(
     entities["button", "stop"] = {"name": "Stop", "command_topic": f"{topic}/stop"}
     entities["number", "target"] = travel_mm and _number(topic, travel_mm)
     entities["cover", "cover"] = travel_mm and _cover(topic)
+    entities["select", "named_position"] = (
+        _select(topic, position_names) if position_names else None
+    )
     return {
         f"{PREFIX}/{component}/{node}/{name}/config": (
             json.dumps(entity | shared | {"unique_id": f"{node}_{name}"}) if entity else ""
@@ -88,6 +92,16 @@ def _number(topic: str, travel_mm: tuple[float, float]) -> dict[str, Any]:
         "mode": "box",
         "unit_of_measurement": "mm",
         "device_class": "distance",
+    }
+
+
+def _select(topic: str, position_names: list[str]) -> dict[str, Any]:
+    return {
+        "name": "Named position",
+        "command_topic": f"{topic}/move",
+        "state_topic": f"{topic}/state",
+        "value_template": "{{ value_json.named_position }}",  # None leaves it with no choice
+        "options": position_names,
     }
 
 

@@ -19,6 +19,7 @@ _FROM_STATUS = (
 )  # fmt: skip
 _FROM_SENSORS = ("measured_torque_nm", "force_n")
 _MOST_IDS = 1000
+_SAME_PLACE_MM = 0.001
 
 
 class Outlet:
@@ -36,9 +37,14 @@ class Outlet:
             return {availability: "offline"}
         travel_mm = (view.limits["travel_min_mm"], view.limits["travel_max_mm"])
         state = self._state(view.status, travel_mm, view.notice)
+        state["named_position"] = _name_at(view.status.target_mm, view.positions_mm)
         self._unmeasured -= {key for key in _FROM_SENSORS if state[key] is not None}
         announced = discovery.announcements(
-            self.topic, self._server_topic, travel_mm if self._may_move else None, self._unmeasured
+            self.topic,
+            self._server_topic,
+            travel_mm if self._may_move else None,
+            list(view.positions_mm) if self._may_move else [],
+            self._unmeasured,
         )
         return announced | {f"{self.topic}/state": json.dumps(state), availability: "online"}
 
@@ -71,7 +77,7 @@ class Outlet:
                 raise RefusedError("a command with that id has come before; give each a new id")
             self._ids.append(move.id)
         return self._worker.move(
-            lambda axis: axis.move_to(move.position_mm, move.speed_mm_s, wait=False)
+            lambda axis: axis.move_to(move.position, move.speed_mm_s, wait=False)
         )
 
     def _note_outcome(self, done: Future[Status]) -> None:
@@ -96,3 +102,8 @@ class Outlet:
             "refusal": self._refusal,
             "message": status.message or self._refusal or untrusted or notice,
         }
+
+
+def _name_at(target_mm: float, positions_mm: dict[str, float]) -> str | None:
+    near = (name for name, at_mm in positions_mm.items() if abs(at_mm - target_mm) < _SAME_PLACE_MM)
+    return next(near, None)

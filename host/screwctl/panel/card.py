@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from screwctl.api.axis import Axis
 from screwctl.errors import InputError, RefusedError
-from screwctl.files.units import convert
+from screwctl.files.positions import read_position
 from screwctl.link.arguments import plain_number
 from screwctl.link.samples import Sample
 from screwctl.panel import settings
@@ -42,6 +42,7 @@ class Card:
             "is_simulated": self._board.is_simulated,
             "status": view.status and view.status.raw,
             "limits": view.limits,
+            "positions_mm": view.positions_mm,
             "problem": view.problem,
             "notice": view.notice,
             "traces": {name: [getattr(s, name, None) for s in samples] for name in _TRACES},
@@ -71,8 +72,8 @@ class Card:
                 self._end_jog()
                 await wait(worker.move(lambda axis: axis.home(wait=False)))
             case "position":
-                position_mm = await _position_mm(order)
-                await wait(worker.do(lambda axis: axis.set_position(position_mm)))
+                position = await _position(order)
+                await wait(worker.do(lambda axis: axis.set_position(position)))
             case "clear":
                 await wait(worker.do(Axis.clear))
             case "settings":
@@ -92,13 +93,11 @@ class Card:
         return None
 
     async def _go(self, order: Mapping[str, Any]) -> None:
-        stops, position_mm = self._stops, await _position_mm(order)
+        stops, position = self._stops, await _position(order)
         if stops != self._stops:
             raise RefusedError("a stop came before the move could start", "STOPPED")
         self._end_jog()
-        await asyncio.wrap_future(
-            self.worker.move(lambda axis: axis.move_to(position_mm, wait=False))
-        )
+        await asyncio.wrap_future(self.worker.move(lambda axis: axis.move_to(position, wait=False)))
 
     def _keep_jogging(self) -> None:
         self._forget_jog()
@@ -115,10 +114,10 @@ class Card:
             self.worker.stop(lambda axis: axis.stop_own(wait=False))
 
 
-async def _position_mm(order: Mapping[str, Any]) -> float:
+async def _position(order: Mapping[str, Any]) -> float | str:
     """In a thread, since the first unit that is read loads a large library."""
     text = _field(order, "position", str)
-    return await asyncio.to_thread(convert, "position", text, "mm", bare_is_unit=True)
+    return await asyncio.to_thread(read_position, "position", text)
 
 
 def _changes(order: Mapping[str, Any]) -> settings.Changes:

@@ -11,10 +11,10 @@ from screwctl.configuration import edit
 from screwctl.configuration.changes import consequences, differences
 from screwctl.configuration.overrides import overrides
 from screwctl.errors import RefusedError, ScrewctlError, from_refusal
+from screwctl.files.rows import all_keys, row
 from screwctl.sizing.findings import findings
 from shared_calc import rules
 from shared_calc.refusal import Refusal
-from shared_calc.schema import SCHEMA
 from shared_calc.settings import Settings
 
 Changes = Mapping[str, str | None]
@@ -41,10 +41,10 @@ def listing(settings: Settings) -> list[dict[str, str]]:
         {
             "key": key,
             "value": edit.shown(key, settings[key]) if key in settings.given else "",
-            "otherwise": edit.shown(key, default),
-            "help": help_text,
+            "otherwise": edit.shown(key, row(key)[3]),
+            "help": row(key)[4],
         }
-        for key, (_, _, _, default, help_text) in SCHEMA.items()
+        for key in all_keys(settings.given)
     ]
 
 

@@ -1,11 +1,13 @@
 """Reads a sequence file. docs/automation.md describes the format."""
 
 import difflib
+import math
 from os import PathLike
 from pathlib import Path
 from typing import Any, Final
 
 from screwctl.errors import InputError
+from screwctl.files.positions import read_distance, read_position
 from screwctl.files.text import read_toml
 from screwctl.files.units import convert
 from screwctl.sequences.steps import Action, Home, Move, Payload, Repeat, Wait
@@ -83,7 +85,11 @@ def _step(table: object, place: str) -> Action | Repeat:
     if kind == "payload":
         return Payload(place, _at_least(0, table, kind, "kg", place))
     speed_mm_s = _at_least(1e-6, table, "speed", "mm/s", place) if "speed" in table else None
-    return Move(place, convert(f"{place}: {kind}", table[kind], "mm"), kind != "move", speed_mm_s)
+    read = read_position if kind == "move" else read_distance
+    goal = read(f"{place}: {kind}", table[kind], bare_is_mm=False)
+    if isinstance(goal, str):
+        return Move(place, math.nan, False, speed_mm_s, goal)
+    return Move(place, goal, kind != "move", speed_mm_s)
 
 
 def _at_least(least: float, table: dict[str, Any], key: str, unit: str, place: str) -> float:

@@ -11,6 +11,7 @@ from screwctl.link.motion import restarted_error
 from screwctl.link.status import Status
 from screwctl.sequences.check import check_sequence
 from screwctl.sequences.file import FOREVER, MOST_REPEATS, load_sequence
+from screwctl.sequences.names import with_names_looked_up
 from screwctl.sequences.steps import Action, Home, Move, Payload, Repeat
 
 _WATCH_S = 0.25  # how soon a fault ends a wait
@@ -44,9 +45,10 @@ class Run:
             if isinstance(repeat, str) or not 1 <= repeat <= MOST_REPEATS:
                 raise InputError(f"repeat must be from 1 to {MOST_REPEATS}, not {repeat}")
             sequence = replace(sequence, times=repeat, is_endless=False)
-        self._axis, self._sequence = axis, sequence
         design, status = axis.design(), axis.status()
         _require_ready(status)
+        sequence = with_names_looked_up(sequence, design.settings.positions())
+        self._axis, self._sequence = axis, sequence
         check_sequence(self._sequence, design, status.target_mm if status.trusted else None)
         self._restarts = axis.restarts
         self.steps_per_repeat = sequence.count() // sequence.times

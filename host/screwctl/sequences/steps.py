@@ -11,6 +11,7 @@ class Move:
     length_mm: float
     relative: bool
     speed_mm_s: float | None
+    name: str | None = None  # of a position; `length_mm` is not known until it is looked up
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """A thread that stays connected to one board, and does on it what other threads ask."""
 
+import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from types import TracebackType
 from typing import Any, Self, TypeVar
 
@@ -25,6 +26,7 @@ _TURN_S = 0.02  # how long an order may wait for the thread
 _MOVING_POLL_S = 0.03  # well within the shortest link timeout
 _RESTING_POLL_S = 0.2
 _LIMITS_S = 2.0  # another program may have changed the settings
+_POSITIONS_S = 5.0  # less often, since they come with all the settings
 _MOST_WAITING = 50
 
 
@@ -36,6 +38,7 @@ class View:
     limits: dict[str, Any] | None = None  # None too, if it has no settings
     problem: str | None = None  # why it is away
     notice: str | None = None  # why this worker's last move did not reach its target
+    positions_mm: dict[str, float] = field(default_factory=dict)  # to list, not to move by
 
 
 class Worker:
@@ -61,7 +64,7 @@ class Worker:
         self._stops: deque[_Order] = deque()
         self._ordering = threading.Lock()
         self._is_open = self._is_moving = self._is_streaming = False
-        self._polled_s = self._limits_s = 0.0
+        self._polled_s = self._limits_s = self._positions_s = -math.inf
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"screwctl {port}", daemon=True)
 
@@ -152,7 +155,8 @@ class Worker:
                         axis.stop_own()
 
     def _attend(self, axis: Axis, stack: ExitStack) -> None:
-        self._is_open, self._polled_s, self._limits_s = True, 0, 0
+        self._is_open = True
+        self._look_again_soon()
         while not self._closing.is_set():
             self._obey(axis)
             poll_s = _MOVING_POLL_S if self._is_moving else _RESTING_POLL_S
@@ -174,7 +178,10 @@ class Worker:
                     future.set_result(action(axis))
                 except Exception as error:  # it belongs to the thread that asked
                     future.set_exception(error)
-            self._polled_s = self._limits_s = 0
+            self._look_again_soon()
+
+    def _look_again_soon(self) -> None:
+        self._polled_s = self._limits_s = self._positions_s = -math.inf
 
     def _look(self, axis: Axis) -> None:
         status, limits, notice = axis.status(), self.view.limits, self.view.notice
@@ -189,7 +196,11 @@ class Worker:
             limits = None
         elif not limits or (status.at_rest and self._polled_s - self._limits_s > _LIMITS_S):
             limits, self._limits_s = axis.limits(), self._polled_s
-        self._show(View(status, limits, None, notice))
+        positions_mm = self.view.positions_mm if limits else {}
+        is_due = status.at_rest and self._polled_s - self._positions_s > _POSITIONS_S
+        if limits and (is_due or not self.view.limits):
+            positions_mm, self._positions_s = axis.positions(), self._polled_s
+        self._show(View(status, limits, None, notice, positions_mm))
 
     def _show(self, view: View) -> None:
         self.view = view

@@ -69,6 +69,7 @@ export class Card {
     if (!limits) this.release();
     else this.showLimits(limits);
     this.showReadings(status);
+    this.showNamed(news.positions_mm);
     this.showLogs(news.logs);
 
     const mover = status?.mover && `${status.mover} is in control of the axis.`;
@@ -97,6 +98,13 @@ export class Card {
     this.write("torque", amount(latest("torque_nm"), 3, "N·m"));
     this.write("measured", amount(latest("measured_torque_nm"), 3, "N·m", unknown));
     this.write("force", amount(latest("force_n"), 1, "N", unknown));
+  }
+
+  showNamed(positionsMm) {
+    this.list("named", Object.entries(positionsMm), ([name, positionMm]) => {
+      const onclick = () => this.order({ do: "go", position: name });
+      return [element("button", { title: `${positionMm} mm`, onclick }, `Go to ${name}`)];
+    });
   }
 
   showLogs({ running, finished }) {

@@ -2,7 +2,7 @@
 import { element } from "./element.js";
 
 export function editSettings(parts, ask) {
-  const { settings, settingsForm, search, fields, store, preview } = parts;
+  const { settings, settingsForm, search, fields, store, preview, newName, addName } = parts;
   let previewed = null;
 
   function show(lines, change = null) {
@@ -25,13 +25,25 @@ export function editSettings(parts, ask) {
     }
   }
 
+  function field({ key, value, otherwise, help }) {
+    const input = element("input", { name: key, defaultValue: value, placeholder: otherwise });
+    input.autocomplete = "off";
+    return element("label", {}, key, input, element("small", {}, help));
+  }
+
+  function addPosition() {
+    const name = newName.value.trim().toLowerCase().replaceAll(" ", "_");
+    if (!name) return show(["Type a name for the position first."]);
+    const key = `positions.${name}`;
+    const help = "Type the position, then preview the change";
+    if (!settingsForm.elements[key]) fields.append(field({ key, value: "", otherwise: "mm", help }));
+    newName.value = search.value = "";
+    filter();
+    settingsForm.elements[key].focus();
+  }
+
   async function load() {
-    const labels = (await ask({ do: "settings" })).map(({ key, value, otherwise, help }) => {
-      const input = element("input", { name: key, defaultValue: value, placeholder: otherwise });
-      input.autocomplete = "off";
-      return element("label", {}, key, input, element("small", {}, help));
-    });
-    fields.replaceChildren(...labels);
+    fields.replaceChildren(...(await ask({ do: "settings" })).map(field));
     filter();
   }
 
@@ -40,6 +52,12 @@ export function editSettings(parts, ask) {
     if (settings.open) load().catch((error) => show([error.message]));
   };
   search.oninput = filter;
+  addName.onclick = addPosition;
+  newName.onkeydown = (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    addPosition();
+  };
   fields.oninput = ({ target }) => {
     target.classList.toggle("changed", target.value !== target.defaultValue);
     show([]);

@@ -8,6 +8,7 @@ from screw_actuator import VERSION
 from screwctl.base.prose import visible
 from screwctl.files import actuator
 from screwctl.files.estimates import estimated_keys
+from screwctl.files.rows import row
 from screwctl.files.text import read_toml
 from screwctl.sizing import glossary, tables
 from screwctl.sizing.display import Units
@@ -17,7 +18,6 @@ from screwctl.sizing.report.signs import typeset
 from screwctl.sizing.report.terms import LEGEND
 from screwctl.sizing.summary import summarise
 from shared_calc.design import Design
-from shared_calc.schema import SCHEMA
 
 CHECK_COLUMNS = (*tables.CHECK_COLUMNS, "Remedy")
 INPUT_COLUMNS = ("Setting", "As written", "As used")
@@ -113,7 +113,7 @@ def _used(key: str, value: Any, units: Units) -> str:
         return " to ".join(_used(key, end, units) for end in dict.fromkeys(value))
     if isinstance(value, bool | str):
         return _as_text(value)
-    return typeset(units.quantity(value, SCHEMA[key][1], digits=4))
+    return typeset(units.quantity(value, row(key)[1], digits=4))
 
 
 def _as_text(value: object) -> str:
