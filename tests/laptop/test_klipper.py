@@ -84,7 +84,8 @@ def test_only_the_rest_is_asked(cli, monkeypatch):
     Path("printer.cfg").write_text(PRINTER)
     monkeypatch.setattr("sys.stdin", io.StringIO("Tr8x8\nTr10x2\n\n\n3\n" + "\n" * 9))
     result = cli("init", "--klipper", "printer.cfg")
-    assert (result.code, result.out.count("The lead is 2 mm. Thread")) == (0, 2)
+    question = "The lead is 2 mm (the travel in one turn). Thread"
+    assert (result.code, result.out.count(question)) == (0, 2)
     asked = ["Nut (", "Moving mass", "Motor [", "Motor supply", "brake", "Board (", "Length of"]
     assert [words in result.out for words in asked] == [True] * 5 + [False] * 2
     assert written("screw.thread", "load.mass") == ("Tr10x2", 3)
@@ -214,7 +215,7 @@ def test_a_motors_figures_are_taken_if_they_can_be_true(init):
     assert init(f"{motor}0.55", "--rotor-inertia", 80).code == 0
     assert written("motor.inductance", "motor.holding_torque", "motor.supply") == (3, 0.55, 12)
     refused = init(f"{motor}55", "--rotor-inertia", 80)
-    assert (refused.code, "no such motor holds 55" in refused.out) == (2, True)
+    assert (refused.code, "55 N*m is not plausible" in refused.out) == (2, True)
 
 
 @pytest.mark.parametrize(

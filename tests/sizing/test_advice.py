@@ -81,7 +81,7 @@ def test_a_marginal_thread_is_one_story(cli, tmp_path):
     out = " ".join(cli("check", write(tmp_path, screw__thread="Tr8x2", brake=None,
         motion__max_speed="8 mm/s")).out.split())  # fmt: skip
     assert "Brake required advised" in out
-    assert "friction stops it, unless the thread is slicker than stated" in out
+    assert "friction stops it, unless the thread has less friction than stated" in out
     assert "only motor current" not in out
 
 

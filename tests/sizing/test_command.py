@@ -113,7 +113,7 @@ def test_a_job_that_nothing_does(cli):
         (["--load", "20", *JOB[2:]], '"20 kg"'),
         (["--load", "1.500 N", *JOB[2:]], '"1500 N"'),
         ([*JOB, "--ends", "loose"], "fixed-simple"),
-        ([*JOB, "--thread", "T8"], "lead"),
+        ([*JOB, "--thread", "T8"], "how far the nut moves"),
         ([*JOB[:2], "--speed", "0", *JOB[4:]], "--speed"),
         ([*JOB, "--board", "skr"], "skr-pico-z"),
         ([*JOB, "--board", "skr-pico-z", "--supply", "48"], "TMC2209"),

@@ -122,7 +122,7 @@ def test_the_lift_is_warned_of_its_fall_wherever_it_is_judged(cli):
     outs = [cli("check", LIFT, "--report", "a.html").out, cli("configure", LIFT, "--sim", LIFT).out]
     outs += [cli("init", "--yes", "--thread", "T8x8", "--brake", 0.3).out]
     for text in (*outs, Path("a.html").read_text(encoding="utf-8")):
-        assert "the TMC2209 bears 29 V" in text
+        assert "the TMC2209 is rated for 29 V" in text
     assert cli("check", LIFT, "--json").json["ok"]
 
 
@@ -145,5 +145,6 @@ def test_only_a_fall_past_the_drivers_rating_is_a_warning(changes, is_warned):
 
 
 def test_a_supply_past_the_drivers_rating_is_a_warning():
-    assert "bears 35 V" in messages(design(**on("A4988", motor__supply="48 V")), "DRIVER_SUPPLY")[0]
+    message = messages(design(**on("A4988", motor__supply="48 V")), "DRIVER_SUPPLY")[0]
+    assert "is rated for 35 V" in message
     assert not messages(design(TABLE), "DRIVER_SUPPLY")

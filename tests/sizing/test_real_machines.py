@@ -113,7 +113,7 @@ def test_a_load_that_stiff_guides_may_hold_may_fall():
     [
         ({"homing__method": "switch", "switches__min_active": "low"}, "cut wire"),
         ({"brake__active": "low"}, "must fit a 4.7 kohm pull-up"),
-        ({"board": "pico-tmc2209", "driver__model": "TMC2225"}, "no StallGuard"),
+        ({"board": "pico-tmc2209", "driver__model": "TMC2225"}, "no stall detection"),
     ],
 )
 def test_check_names_the_risks_of_the_wiring(cli, tmp_path, changes, phrase):

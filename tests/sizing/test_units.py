@@ -66,7 +66,7 @@ def test_the_short_list_of_units_agrees_with_pints_own():
     ("key", "raw", "phrase"),
     [
         ("load.force", "1,000 lbf", "1000 or 1"),
-        ("load.force", "2 ton", "short, long or metric"),
+        ("load.force", "2 ton", "a US, an imperial or a metric one"),
         ("load.mass", "40 N", "a force, not a mass"),
         ("load.mass", "40 N", '"4.079 kg"'),
         ("load.incline", "vertical", '"90 deg" if positive travel goes up'),

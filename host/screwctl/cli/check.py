@@ -38,22 +38,29 @@ def check(
     ] = None,
     overwrite: Overwrite = False,
     units: Annotated[
-        Units, typer.Option(case_sensitive=False, help="Of what is printed; JSON stays metric.")
+        Units,
+        typer.Option(case_sensitive=False, help="The units to print in. JSON is always metric."),
     ] = Units.METRIC,
-    compare: Annotated[bool, typer.Option("--compare", help="Set the files side by side.")] = False,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Compare the files side by side.")
+    ] = False,
     suggest: Annotated[
-        bool, typer.Option("--suggest", help="List the screws and motors that would do FILE's job.")
+        bool, typer.Option("--suggest", help="List screws and motors that suit FILE's load.")
     ] = False,
     load: Annotated[str | None, _job_option('a mass or a force, such as "20 kg".')] = None,
     speed: Annotated[str | None, _job_option("the speed; a bare number is mm/s.")] = None,
-    travel: Annotated[str | None, _job_option("the stroke; a bare number is mm.")] = None,
-    incline: Annotated[str | None, _job_option("0 is level. Default: 90 deg.")] = None,
-    supply: Annotated[str | None, _job_option("the driver's supply. Default: 24 V.")] = None,
-    board: Annotated[str | None, _job_option("keep to this board's current.")] = None,
-    ends: Annotated[str | None, _job_option("the screw's bearings. Default: fixed-simple.")] = None,
+    travel: Annotated[str | None, _job_option("the distance to move, in mm.")] = None,
+    incline: Annotated[
+        str | None, _job_option("the slope; 0 is level. Default: 90 deg, a lift.")
+    ] = None,
+    supply: Annotated[str | None, _job_option("the supply voltage. Default: 24 V.")] = None,
+    board: Annotated[str | None, _job_option("use only the current that this board gives.")] = None,
+    ends: Annotated[
+        str | None, _job_option("how the screw's ends are held. Default: fixed-simple.")
+    ] = None,
     thread: Annotated[str | None, _job_option("try only this screw.")] = None,
     everything: Annotated[
-        bool, typer.Option("--all", help="Suggest every screw that fits.")
+        bool, typer.Option("--all", help="List every screw that works, not only the thinnest.")
     ] = False,
 ) -> None:
     """Size a design with no board, compare designs, or list the parts that would do a job."""
@@ -63,15 +70,25 @@ def check(
     job = {name: text for name, text in given.items() if text is not None}
     choosing = suggest or everything or bool(job)
     if not files and not job:
-        raise InputError("give an actuator FILE, or a job: --load, --speed and --travel")
+        raise InputError(
+            "give an actuator FILE to check, or --load, --speed and --travel to choose parts"
+        )
     if len(files) > 1 and not compare:
         raise InputError("several files need --compare")
     if compare and (choosing or len(files) < 2):
-        raise InputError("--compare: give two files or more, and no job")
+        raise InputError(
+            "--compare: give two files or more, and none of the options that choose parts"
+        )
     if report and (compare or choosing):
-        raise InputError("--report: a report is of one design; give one FILE alone")
+        raise InputError(
+            "--report: a report covers one design; give one FILE, and do not compare or choose "
+            "parts"
+        )
     if files and job and not suggest:
-        raise InputError(f"--{next(iter(job))}: states a job; add --suggest, or edit {files[0]}")
+        raise InputError(
+            f"--{next(iter(job))}: this option is for choosing parts; add --suggest to do that, "
+            f"or put the value in {files[0]}"
+        )
 
     if choosing:
         ok = _suggest(files[0] if files else None, job, everything, as_json, units)

@@ -33,7 +33,7 @@ app = Commands()
 
 
 def _figure(unit: str) -> Any:
-    return typer.Option(help=f"The motor's own figure; {unit}.")
+    return typer.Option(help=f"From the motor's datasheet; {unit}.")
 
 
 @app.command()
@@ -43,28 +43,51 @@ def init(
         "actuator.toml"
     ),
     klipper: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Take what this printer.cfg knows.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Copy settings from this Klipper printer.cfg."),
     ] = None,
     stepper: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Its section; default stepper_z.")
+        str | None,
+        typer.Option(metavar="NAME", help="The Klipper section to copy. Default: stepper_z."),
     ] = None,
-    board: Annotated[str | None, typer.Option(help="A board's name, or its file.")] = None,
-    driver: Annotated[str | None, typer.Option(help="Its model, such as DM542 or TMC2208.")] = None,
-    current: Annotated[str | None, typer.Option(help="Set on that driver; A RMS.")] = None,
-    microsteps: Annotated[str | None, typer.Option(help="In a full step; default 16.")] = None,
-    thread: Annotated[str | None, typer.Option(help='Such as "Tr8x8(P2)" or M8.')] = None,
-    lead: Annotated[str | None, typer.Option(help="The measured travel in one turn; mm.")] = None,
+    board: Annotated[str | None, typer.Option(help="A board's name, or a board file.")] = None,
+    driver: Annotated[
+        str | None, typer.Option(help="The driver's model, such as DM542 or TMC2208.")
+    ] = None,
+    current: Annotated[
+        str | None, typer.Option(help="The current that you set on a STEP/DIR driver, in A RMS.")
+    ] = None,
+    microsteps: Annotated[
+        str | None, typer.Option(help="Pulses for one full step of the motor. Default: 16.")
+    ] = None,
+    thread: Annotated[
+        str | None, typer.Option(help='The screw\'s thread, such as "Tr8x8(P2)" or M8.')
+    ] = None,
+    lead: Annotated[
+        str | None,
+        typer.Option(help="How far the nut moves in one turn, in mm, if you measured it."),
+    ] = None,
     nut: Annotated[str | None, typer.Option(help="The nut's material.")] = None,
-    lubrication: Annotated[str | None, typer.Option(help="Such as dry or oiled.")] = None,
-    nut_length: Annotated[str | None, typer.Option(help="Default: one diameter; mm.")] = None,
-    travel: Annotated[str | None, typer.Option(help="Its length; mm.")] = None,
-    length: Annotated[
-        str | None, typer.Option(help="Of the screw; default travel + 50 mm.")
+    lubrication: Annotated[
+        str | None, typer.Option(help="Whether the nut is dry or oiled.")
     ] = None,
-    ends: Annotated[str | None, typer.Option(help="Its bearings, such as fixed-simple.")] = None,
-    mass: Annotated[str | None, typer.Option(help="The moving mass; kg.")] = None,
-    incline: Annotated[str | None, typer.Option(help="90 lifts, 0 is level; deg.")] = None,
-    load_force: Annotated[str | None, typer.Option(help="A steady push to overcome; N.")] = None,
+    nut_length: Annotated[
+        str | None, typer.Option(help="The nut's length, in mm. Default: the screw's diameter.")
+    ] = None,
+    travel: Annotated[str | None, typer.Option(help="How far the axis can move, in mm.")] = None,
+    length: Annotated[
+        str | None, typer.Option(help="The screw's unsupported length. Default: travel + 50 mm.")
+    ] = None,
+    ends: Annotated[
+        str | None, typer.Option(help="How the screw's ends are held, such as fixed-simple.")
+    ] = None,
+    mass: Annotated[str | None, typer.Option(help="The moving mass, in kg.")] = None,
+    incline: Annotated[
+        str | None, typer.Option(help="The slope in degrees: 90 is a lift, and 0 is level.")
+    ] = None,
+    load_force: Annotated[
+        str | None, typer.Option(help="A steady force against positive travel, in N.")
+    ] = None,
     motor: Annotated[str | None, typer.Option(help="The motor's model.")] = None,
     holding_torque: Annotated[str | None, _figure("N*m")] = None,
     rated_current: Annotated[str | None, _figure("A")] = None,
@@ -73,22 +96,48 @@ def init(
     rotor_inertia: Annotated[str | None, _figure("g*cm^2")] = None,
     steps_per_rev: Annotated[str | None, _figure("200 or 400")] = None,
     curve: Annotated[str | None, _figure("pairs of rpm and N*m, as in 100,0.4,600,0.25")] = None,
-    run_current: Annotated[str | None, typer.Option(help="One known to work; A RMS.")] = None,
-    gear_ratio: Annotated[str | None, typer.Option(help="Motor to screw, such as 5:1.")] = None,
-    gear_efficiency: Annotated[str | None, typer.Option(help="Default 0.8.")] = None,
-    motor_count: Annotated[str | None, typer.Option(help="Motors on the one driver.")] = None,
-    wiring: Annotated[str | None, typer.Option(help="Of those: parallel or series.")] = None,
-    supply: Annotated[str | None, typer.Option(help="The motor supply; V.")] = None,
-    brake: Annotated[str | None, typer.Option(help="Its holding torque in N*m, or none.")] = None,
-    brake_pin: Annotated[str | None, typer.Option(help="Its GPIO, if not the board's.")] = None,
-    brake_mount: Annotated[str | None, typer.Option(help="Its shaft: motor or screw.")] = None,
-    speed: Annotated[str | None, typer.Option(help="Top speed; default 4 turns a second.")] = None,
-    acceleration: Annotated[str | None, typer.Option(help="Default: top speed in 0.1 s.")] = None,
+    run_current: Annotated[
+        str | None, typer.Option(help="A motor current that you know works, in A RMS.")
+    ] = None,
+    gear_ratio: Annotated[
+        str | None, typer.Option(help="Motor turns to screw turns, such as 5:1.")
+    ] = None,
+    gear_efficiency: Annotated[
+        str | None, typer.Option(help="The share of torque that the gear passes on. Default: 0.8.")
+    ] = None,
+    motor_count: Annotated[
+        str | None, typer.Option(help="How many motors share the driver.")
+    ] = None,
+    wiring: Annotated[
+        str | None, typer.Option(help="How several motors are wired: parallel or series.")
+    ] = None,
+    supply: Annotated[str | None, typer.Option(help="The motor supply, in V.")] = None,
+    brake: Annotated[
+        str | None, typer.Option(help="The brake's holding torque in N*m, or none.")
+    ] = None,
+    brake_pin: Annotated[
+        str | None, typer.Option(help="The brake's GPIO, if not the board's usual one.")
+    ] = None,
+    brake_mount: Annotated[
+        str | None, typer.Option(help="The shaft that the brake is on: motor or screw.")
+    ] = None,
+    speed: Annotated[
+        str | None, typer.Option(help="The top speed, in mm/s. Default: 4 motor turns a second.")
+    ] = None,
+    acceleration: Annotated[
+        str | None, typer.Option(help="In mm/s^2. Default: enough to reach top speed in 0.1 s.")
+    ] = None,
     homing: Annotated[
-        str | None, typer.Option(help="remember, switch, sensorless, manual or none.")
+        str | None,
+        typer.Option(
+            help="How the board learns its position: remember, switch, sensorless, manual or none."
+        ),
     ] = None,
     switch_active: Annotated[
-        str | None, typer.Option(help="The home switch: high if normally closed, else low.")
+        str | None,
+        typer.Option(
+            help="Give high for a normally closed home switch, and low for a normally open one."
+        ),
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -110,10 +159,14 @@ def init(
     answers, assumed = _gather(flags, known | stated, file.parent, yes)
     if current and "driver.current" not in answers:
         raise InputError(
-            "--current is for a STEP/DIR board; add --board pico-step-dir, or use --run-current"
+            "--current is for a STEP/DIR board, whose current you set by hand; add --board "
+            "pico-step-dir, or use --run-current"
         )
     if (nut or lubrication or nut_length) and "nut.material" not in answers:
-        raise InputError("a ball nut rolls; leave out --nut, --lubrication and --nut-length")
+        raise InputError(
+            "a ball nut rolls on balls, so its material and length do not matter; leave out "
+            "--nut, --lubrication and --nut-length"
+        )
     answers = (carry.completed(answers, known) if axis else answers) | stated
     design = actuator.from_document(document(answers), file.parent)
     if axis:

@@ -59,10 +59,14 @@ def _identify(port: SerialPort) -> dict[str, str | None]:
 @app.command()
 def flash(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="An actuator file to store afterwards.")
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="An actuator file to store on the board afterwards."),
     ] = None,
     force: Annotated[
-        bool, typer.Option("--force", help="Even if only the motor holds the load.")
+        bool,
+        typer.Option(
+            "--force", help="Go on even if only the motor holds the load. Support it first."
+        ),
     ] = False,
     port: Port = None,
 ) -> None:
@@ -87,12 +91,12 @@ def flash(
 def image(
     file: ActuatorFile,
     micropython: Annotated[
-        Path, typer.Option(metavar="UF2", help="MicroPython for the Pico or Pico W.")
+        Path, typer.Option(metavar="UF2", help="MicroPython's .uf2 file for the Pico or Pico W.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The UF2 to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .uf2 file to write.")],
     overwrite: Overwrite = False,
 ) -> None:
-    """Make one drag-and-drop UF2: interpreter, firmware and settings."""
+    """Make one .uf2 file to copy to a board, with MicroPython, the firmware and settings."""
     from screwctl.deploy.image import build
 
     if output.resolve() in (micropython.resolve(), file.resolve()):
@@ -103,5 +107,11 @@ def image(
     design = actuator.load_runnable(file)
     write_whole(output, build(design.settings, micropython))
     show_warnings(design)
-    print(f"Wrote {output}. Hold BOOTSEL, plug the board in, and copy the file to RPI-RP2.")
-    print("It replaces every file on the board, the wear totals too; screwctl flash keeps them.")
+    print(
+        f"Wrote {output}. Hold BOOTSEL as you plug the board in, and copy the file to the drive "
+        "RPI-RP2."
+    )
+    print(
+        "This erases every file on the board, including the wear totals. To keep them, update "
+        "with screwctl flash instead."
+    )

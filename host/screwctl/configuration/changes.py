@@ -46,7 +46,7 @@ def _at_rest(design: Design) -> str:
     holding = design.holding
     motor = "motor on" if holding.motor_stays_on else "motor off"
     if holding.motor_alone_holds and holding.verdict == MARGINAL:
-        return "no brake, motor on to back up the thread"
+        return "no brake, motor on in case the thread slips"
     if holding.motor_alone_holds:
         return "only the motor holds the load"
     return f"brake engaged, {motor}" if holding.brake_fitted else f"no brake, {motor}"

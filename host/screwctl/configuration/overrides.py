@@ -27,8 +27,8 @@ def overrides(settings: Settings, changed: Collection[str]) -> Iterator[str]:
     names = {"nut.material" if key == "nut.lubrication" else key for key in changed}
     if names & {"motor.supply", "motor.model"} and settings.has("motor.curve"):
         yield (
-            "motor.curve holds for only one motor and supply; give the new curve, or run "
-            "screwctl unset motor.curve"
+            "motor.curve is valid only for the motor and supply that it was measured with; give "
+            "the new curve, or run screwctl unset motor.curve"
         )
     is_ball = settings["screw.form"] == "ball"
     for name, figures in _FIGURES.items():
@@ -41,8 +41,8 @@ def overrides(settings: Settings, changed: Collection[str]) -> Iterator[str]:
         if touched and settings.has(name) and (kept := _kept(settings, name, keys)):
             stated = ", ".join(f"{key} = {shown(key, settings[key])}" for key in kept)
             yield (
-                f"the stated {stated} overrides what {name} {settings[name]} gives; "
-                f"to use that, run screwctl unset {' '.join(kept)}"
+                f"the stated {stated} overrides what {name} {settings[name]} gives; to go back to "
+                f"that, run screwctl unset {' '.join(kept)}"
             )
 
 

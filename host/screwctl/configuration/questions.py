@@ -28,7 +28,7 @@ _SPARE_SCREW_MM = 50
 _REV_S, _RAMP_S = 4, 0.1  # a first top speed that most steppers reach, and the time to reach it
 _FIGURES = {
     "holding-torque": "Holding torque, such as 45 N*cm",
-    "rated-current": "Rated current of one phase, in A",
+    "rated-current": "Rated current of one phase (coil), in A",
     "resistance": "Resistance of one phase, in ohms, if you know it",
     "inductance": "Inductance of one phase, in mH, if you know it",
     "rotor-inertia": "Inertia of the rotor, in g*cm^2, if you know it",
@@ -49,7 +49,7 @@ _COMMON_THREADS = (
 )  # fmt: skip
 _MOST_BARE_TORQUE_NM = 12  # a large NEMA 34; listings give a small motor's in N*cm
 _ENDS = """\
-How is the screw held? A far end that is free buckles and whips much sooner.
+How is the screw held? With no bearing at its far end, it bends or shakes much sooner.
   fixed-free     only at one end, as by the motor
   fixed-simple   firmly at one end, and by one bearing at the other
   simple-simple  by one bearing at each end
@@ -146,7 +146,10 @@ def _follow_ups(answers: Answers) -> Iterator[Question]:
     text = "Which shaft the brake is on (motor or screw)"
     has_sides = "motor.gear_ratio" in answers and "brake.holding_torque" in answers
     yield Question("brake-mount", "brake.mount", text * has_sides, "")
-    text = "The home switch's pin when pressed (high if it is normally closed, low if open)"
+    text = (
+        "Level of the home switch's pin when pressed (high for a normally closed switch, low for "
+        "a normally open one)"
+    )
     end = "max" if answers.get("homing.direction") == "positive" else "min"
     is_asked = answers["homing.method"] == "switch"
     yield Question("switch-active", f"switches.{end}_active", text * is_asked, "", "high")
@@ -162,18 +165,18 @@ def _thread_question(lead_mm: float) -> Question:
     return Question(
         "thread",
         "screw.thread",
-        f"The lead is {lead_mm:g} mm. {text}",
+        f"The lead is {lead_mm:g} mm (the travel in one turn). {text}",
         usual,
         why_needed="" if usual else f"no common screw moves {lead_mm:g} mm in a turn",
-        hint=". The lead is --lead, or else Klipper's rotation_distance, which may be a belt's; "
-        "screwctl needs a screw",
+        hint=". The lead comes from --lead, or else from Klipper's rotation_distance. If that is "
+        "for a belt, screwctl cannot run the axis, since it needs a screw",
     )
 
 
 def _homing_question(design: Design) -> Question:
     text = (
-        "After a power cut the board can remember where it stood, or home on a switch."
-        "\nHoming (remember, switch, sensorless, manual or none)"
+        "After a power cut the board can remember where it stood, or find its position again by "
+        "moving to a switch (homing).\nHoming (remember, switch, sensorless, manual or none)"
     )
     # A load that only the motor holds moves when the power goes, so memory is no use.
     default = "switch" if design.holding.motor_alone_holds else "remember"
@@ -211,13 +214,13 @@ def _brake_question(holding: Holding) -> Question:
     if holding.may_slip:
         least = f"{least_brake_nm(holding.brake_needs_nm):g} N*m"
         verdict = (
-            "back-drives, so it needs"
+            "back-drives (the load can turn it), so it needs"
             if holding.brake_required
-            else "barely locks, so it should have"
+            else "barely holds the load by friction, so it should have"
         )
         text = (
             f"This screw {verdict} a brake of {least} or more; a gear or a second motor, which "
-            f"come later, can lower that. {text}"
+            f"you are asked about later, can lower that. {text}"
         )
     return Question("brake", "brake.holding_torque", text, NO_BRAKE, least * holding.brake_required)
 

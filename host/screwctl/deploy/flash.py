@@ -42,7 +42,7 @@ def _report(done: Update, total: int) -> list[str]:
     written = counted(len(done.written), "file")
     return [
         f"Wrote {written}, removed {len(done.removed)}, and verified all {total}.",
-        *(f"Kept the board's own start-up file as {name}." for name in done.set_aside),
+        *(f"Kept the start-up file that was on the board as {name}." for name in done.set_aside),
     ]
 
 

@@ -60,8 +60,8 @@ def _refuse_unless_pico_w(settings: Settings, micropython: Path) -> None:
         raise InputError(f"{start}, but board is an SKR Pico; use the RPI_PICO .uf2")
     if pin := min(_RADIO_PINS & owners.keys(), default=None):
         raise InputError(
-            f"{start}, whose radio takes GPIO {pin}, but that is {owners[pin]}; pick another pin, "
-            "or use the RPI_PICO .uf2 on a board with no radio"
+            f"{start}, whose radio takes GPIO {pin}, but your settings use that pin as "
+            f"{owners[pin]}; pick another pin, or use the RPI_PICO .uf2 on a board with no radio"
         )
 
 

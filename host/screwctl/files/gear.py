@@ -27,8 +27,9 @@ def read_ratio(key: str, raw: object) -> object:
     terms = [stage.groups("1") for stage in stages if stage]
     if len(terms) < len(stages) or not all(float(term) for pair in terms for term in pair):
         raise InputError(
-            f"{key}: {repr(raw)[:40]} is not a ratio; write the motor's turns to one of the "
-            'screw, as in 5, "5:1" or "80:16" (the screw\'s teeth, then the motor\'s)'
+            f"{key}: {repr(raw)[:40]} is not a ratio; write how many times the motor turns for "
+            'one turn of the screw, as in 5, "5:1" or "80:16" (the screw\'s teeth, then the '
+            "motor's)"
         )
     ratio = prod(Fraction(above) / Fraction(below) for above, below in terms)
     if len(terms) == 1 and max(map(len, terms[0])) < 12:

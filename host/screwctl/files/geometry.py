@@ -62,8 +62,8 @@ def derived(values: dict[str, Any], profile_name: str | None) -> dict[str, Any]:
     root_mm = major_mm - 2 * depth_mm - clearance_mm
     if values.get("screw.root_diameter", root_mm) <= 0:
         raise InputError(
-            f"screw.starts: a pitch of {pitch_mm:g} mm leaves no core in a {major_mm:g} mm screw; "
-            "give the number of starts"
+            f"screw.starts: a pitch of {pitch_mm:g} mm would cut right through a {major_mm:g} mm "
+            "screw; give the number of starts (threads that run side by side)"
         )
     return {
         "screw.flank_angle": profile.flank_deg,

@@ -47,6 +47,6 @@ def tidied(value: Any, place: str = "", level: int = 0) -> Any:
         name = re.sub(" " if place == "positions" else "[ -]", "_", key.strip().lower())
         path = f"{place}.{name}" if place else name
         if name in table:
-            raise InputError(f"{path}: stands twice, as {written[name]} and {key}; keep one")
+            raise InputError(f"{path}: appears twice, as {written[name]} and {key}; keep one")
         table[name], written[name] = tidied(item, path, level + 1), key
     return table

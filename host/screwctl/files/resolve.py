@@ -54,9 +54,9 @@ def _thread(thread: designation.Thread, values: dict[str, Any]) -> dict[str, Any
     named = thread.settings()
     if not thread.could_measure(lead_mm := values.get("screw.lead", thread.lead_mm)):
         raise InputError(
-            f"screw.lead: {lead_mm:g} mm is over {100 * MAX_LEAD_ERROR:g} % from the lead of "
-            f"screw.thread ({thread.describe()}); measure the travel over ten turns of the screw "
-            "again, then correct the lead or the name"
+            f"screw.lead: {lead_mm:g} mm differs by over {100 * MAX_LEAD_ERROR:g} % from the lead "
+            f"of screw.thread ({thread.describe()}); measure the travel over ten turns of the "
+            "screw again, then correct the lead or the name"
         )
     for key, value in named.items():
         if key in values and key != "screw.lead" and values[key] != _tidy(value):
@@ -131,8 +131,8 @@ def _driver(values: dict[str, Any]) -> dict[str, Any]:
     if on_board and not (row and row.get("uart")):
         chips = [name for name, row in catalogue.table("drivers").items() if row.get("uart")]
         raise InputError(
-            f"driver.model: this board's driver is on a UART, so it is one of {', '.join(chips)} "
-            f"and not {model}; correct the key, or use the board pico-step-dir"
+            "driver.model: this board's driver is on a UART, so it must be one of "
+            f"{', '.join(chips)}, not {model}; correct the key, or use the board pico-step-dir"
         )
     row = row or _row(values, "driver.model", "drivers", "pulse_width, dir_setup")
     if values.get("motor.microsteps", 16) > row.get("max_microsteps", inf):

@@ -13,7 +13,7 @@ _SLIPS = (
     (r"[\u2018\u2019\u201c\u201d\u201e]", '"', 'replace the curly quotes with straight ones, "'),
     (r"(?<![^\s\"\]}\d])(?:;|//|%|/\*|--)(?=.*\w).*", "", "a comment starts with #"),
     (r"[;,][ \t]*(#.*)?$", "", "delete the comma or semicolon at the end"),
-    (r"^\s*```.*", "", "delete the fence that was pasted with the text"),
+    (r"^\s*```.*", "", "delete the ``` line that was pasted with the text"),
     (r"\\(?=[^\"]*\")", "/", "write the path with / or between single quotes"),
     (
         r'"([^"]*[\d ]"[^"=,]*)"',
@@ -44,7 +44,7 @@ def remedy(text: str, problem: str) -> str | None:
     if "\0" in text or text.startswith("{\\rtf"):
         return "save it as plain text"
     if re.search("overwrite|twice|Duplicate", problem):
-        return "a key or a [section] stands twice; keep one"
+        return "a key or a [section] appears twice; keep one"
     place = re.search(r"at line (\d+), column (\d+)", problem)
     if not place:
         return "a list is not closed; add the ]" if _is_past(text + "]\n", 0) else None

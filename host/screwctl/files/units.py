@@ -199,12 +199,16 @@ def _complaint(value: float, written: str, unit: str) -> str:
     elif unit == "mm/s" and factor(written, "rpm"):
         remedy += ": the turns a second times the screw's lead"
     if re.search(r"(?i)\btons?\b", written):
-        return f"a ton may be short, long or metric; write t for 1000 kg, or use lb or {unit}"
+        return (
+            "a ton may be a US, an imperial or a metric one; write t for 1000 kg, or use lb or "
+            f"{unit}"
+        )
     if not written.isascii():
         return f"{written!r} is not a unit; {remedy}, or save the file as UTF-8"
     if obscure := _obscure_reading(written, unit):
         return (
-            f"{written!r} could mean {obscure.replace('_', ' ')}, which is seldom meant; {remedy}"
+            f"{written!r} could mean {obscure.replace('_', ' ')}, which is probably not what you "
+            f"meant; {remedy}"
         )
     if "/" in written and factor(written.replace("/", "*"), unit):
         return f'{written!r} divides where it should multiply; write "{value:g} ' + (

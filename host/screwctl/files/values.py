@@ -42,7 +42,7 @@ _SYNONYMS = {"supported": "simple", "pinned": "simple", "lh": "left", "rh": "rig
 
 def read_table(section: str, table: object) -> dict[str, Any]:
     if not isinstance(table, dict):
-        raise InputError(f"{section}: must stand under a [section] header{_hint(section)}")
+        raise InputError(f"{section}: must be under a [section] header{_hint(section)}")
     return {
         f"{section}.{name}": read_value(f"{section}.{name}", raw) for name, raw in table.items()
     }
@@ -107,7 +107,7 @@ def _hint(key: str) -> str:
     if key == "positions" or section in ("position", "named_positions"):
         return '; a named position is positions.NAME, as in [positions] top = "80 mm"'
     if name == "board":
-        return "; board = ... must stand above the first [section]"
+        return "; board = ... must be above the first [section]"
     elsewhere = [known for known in SCHEMA if known.partition(".")[2] == name]
     near = difflib.get_close_matches(key, elsewhere or SCHEMA, n=1, cutoff=0 if elsewhere else 0.6)
     return f"; did you mean {near[0]}?" if near else "; docs/settings.md lists the settings"

@@ -93,7 +93,9 @@ def _board(axis: Axis, stepper: Section, driver: Section | None) -> None:
     if driver and driver.name.startswith("tmc2208"):
         axis.facts["driver.model"] = "TMC2208"
     if step and step.is_inverted:
-        axis.warnings.append("the ! of step_pin cannot be carried over: screwctl's pulses go high")
+        axis.warnings.append(
+            "the ! of step_pin cannot be carried over: screwctl cannot invert its step pulses"
+        )
     if not driver and (pulse_s := stepper.number("step_pulse_duration")):
         axis.take("driver.pulse_width", 1e6 * pulse_s, "us")
 
@@ -108,7 +110,8 @@ def _motor_figures(axis: Axis, config: Configuration, stepper: str) -> None:
     constants = config[f"motor_constants {model.lower()}"]
     if (torque_nm := constants.number("holding_torque") or 0) > _MOST_TORQUE_NM:
         axis.warnings.append(
-            f"[{constants.name}] is not used, since no such motor holds {torque_nm:g} N*m"
+            f"[{constants.name}] is not used, since its holding torque of {torque_nm:g} N*m is "
+            "not plausible"
         )
         return
     for key, (option, unit) in _MOTOR_CONSTANTS.items():
@@ -160,8 +163,9 @@ def _driver(axis: Axis, driver: Section | None, speed_mm_s: float | None, motors
         )
     if motors > 1 and current_a:
         axis.warnings.append(
-            f"run_current cannot be carried over, since {current_a:g} A is for each motor; one "
-            f"driver needs that for motors in series, and {motors * current_a:g} A in parallel"
+            f"run_current cannot be carried over, since {current_a:g} A is for each motor; a "
+            f"shared driver needs that much for motors in series, and {motors * current_a:g} A in "
+            "parallel"
         )
     else:
         axis.take("motor.run_current", current_a, "A")
@@ -203,7 +207,10 @@ def _switch(axis: Axis, rail: Section, end: str) -> None:
     if endstop.is_inverted:
         axis.facts[f"switches.{end}_active"] = "low"
     if endstop.is_pulled_down:
-        axis.warnings.append("the ~ of endstop_pin cannot be carried over: screwctl pulls it up")
+        axis.warnings.append(
+            "the ~ of endstop_pin cannot be carried over: it asks for a pull-down, and screwctl "
+            "always pulls the pin up"
+        )
     if "board" not in axis.facts and "board.driver" not in axis.facts:
         return
     usual = boards.load(axis.facts["board"], Path()) if "board" in axis.facts else axis.facts

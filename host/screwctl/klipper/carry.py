@@ -59,7 +59,7 @@ def differences(axis: Axis, design: Design) -> Iterator[str]:
     if shift_mm > 1e-6:
         low_mm, high_mm = (home_mm, high_mm) if inward > 0 else (low_mm, home_mm)
         yield (
-            f"screwctl's travel starts homing.back_off from the switch, so its far end lies "
-            f"{shift_mm:g} mm further out than Klipper's; unless there is room for that, set "
-            f'motion.travel to ["{low_mm:g} mm", "{high_mm:g} mm"]'
+            "screwctl's travel starts a distance of homing.back_off away from the switch, so its "
+            f"far end lies {shift_mm:g} mm further out than Klipper's; unless there is room for "
+            f'that, set motion.travel to ["{low_mm:g} mm", "{high_mm:g} mm"]'
         )

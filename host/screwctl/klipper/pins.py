@@ -69,9 +69,12 @@ def _wiring(stepper: Section, driver: Section | None) -> dict[str, Any]:
     if driver:
         kind = driver.name.split()[0].upper()
         if kind not in ("TMC2209", "TMC2208"):
-            raise NoBoardError(f"screwctl sets up a TMC2209 or TMC2208, but not a {kind}")
+            raise NoBoardError(f"screwctl can set up a TMC2209 or TMC2208, but not a {kind}")
         if "select_pins" in driver.options or "tx_pin" not in driver.options:
-            raise NoBoardError("screwctl needs two pins of its own for the driver's UART")
+            raise NoBoardError(
+                "screwctl needs two pins for the driver's UART, uart_pin and tx_pin, and no "
+                "select_pins"
+            )
         wanted |= {
             "board.uart_rx_pin": (driver, "uart_pin"),
             "board.uart_tx_pin": (driver, "tx_pin"),

@@ -67,14 +67,17 @@ def _defaults(design: Design) -> Iterator[str]:
             "stainless does; screw.material changes that."
         )
     if settings.has("screw.length") and not settings.has("screw.ends"):
-        yield "One end of the screw is free, the worst case; screw.ends changes that."
+        yield (
+            "One end of the screw is taken to have no bearing, which is the worst case; "
+            "screw.ends changes that."
+        )
     if settings.has("nut.length") and not settings.has("nut.max_pv") and not design.screw.is_ball:
         yield (
             f"The nut takes a PV of {settings['nut.max_pv']} MPa*m/s, a figure for plain bronze "
             "bearings. For continuous duty, give its maker's nut.max_pv."
         )
     if not settings.has("collar.diameter"):
-        yield "The thrust bearing has no friction; a [collar] section adds it."
+        yield "The thrust bearing is taken to have no friction; a [collar] section adds it."
     if design.load.is_geared and not settings.has("motor.gear_efficiency"):
         yield (
             f"The belt or gearbox passes on {design.load.gear_efficiency:.0%} of the torque; "
@@ -88,15 +91,16 @@ def _defaults(design: Design) -> Iterator[str]:
     if estimated := estimated_keys(settings):
         yield f"Estimated from the motor's torque and current: {', '.join(estimated)}."
     if design.drive and not design.wiring:
-        yield "With no board named, the driver can deliver the motor's rated current."
+        yield "With no board named, the driver is taken to deliver the motor's rated current."
 
 
 def _method(design: Design) -> Iterator[str]:
     settings = design.settings
     low, high = design.screw.friction
     yield (
-        f"Holding is judged at the lowest friction, {low:.3g}, with no credit for collar, gear, "
-        f"detent or drag. Torque is judged at the highest, {high:.3g}."
+        f"Holding is judged at the lowest friction, {low:.3g}, with no help from the thrust "
+        "bearing, a gear, the unpowered motor or drag. Torque is judged at the highest, "
+        f"{high:.3g}."
     )
     factors = f"{settings['screw.safety_factor']:g} on yield and buckling"
     if design.drive:
@@ -104,5 +108,5 @@ def _method(design: Design) -> Iterator[str]:
     factors += f", {settings['brake.safety_factor']:g} on a brake"
     yield f"The limits include safety factors: {factors}."
     if settings["screw.loading"] == "tension":
-        yield "The screw is in tension and cannot buckle. A stall that pushes it is not covered."
+        yield "The screw is in tension and cannot buckle. A jam that pushes on it is not checked."
     yield "The load is steady and along the axis: no shock, side load, fatigue or wear is counted."

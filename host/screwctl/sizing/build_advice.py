@@ -66,13 +66,13 @@ def _several_motors(design: Design) -> Iterator[tuple[str, str, str]]:
             "warning",
             "BRAKE_EACH",
             f"each of the {count} screws needs a brake of its own, all on the one brake output; "
-            "brake.holding_torque is that of one",
+            "brake.holding_torque is the torque of one brake",
         )
-    message = "the board cannot tell if one motor stalls alone, which would rack the load"
+    message = "the board cannot tell if one motor stalls alone, which would pull the load crooked"
     if settings["motor.wiring"] == "parallel":
         message += (
-            "; in parallel it also cannot tell if one is unplugged, and the rest then get the "
-            "whole current"
+            "; with motors in parallel it also cannot tell if one is unplugged, and the others "
+            "then get the whole current"
         )
     yield "note", "SEVERAL_MOTORS", message
 
@@ -103,8 +103,9 @@ def _wiring_advice(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "note",
             "SHARED_LIMIT",
-            "with both limits on one input, the pressed end is judged from the direction of "
-            "travel; check that direction with a short move before you first home",
+            "with both limit switches on one input, the board assumes that the pressed one is "
+            "the one that it was moving toward; check that direction with a short move before "
+            "you first home",
         )
     if drive and drive.chip and wiring.enable_level:
         yield (
@@ -117,5 +118,6 @@ def _wiring_advice(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "note",
             "NO_STALLGUARD",
-            f"a {drive.chip.name} has no StallGuard, so a jam goes unseen",
+            f"a {drive.chip.name} has no stall detection (StallGuard), so the board will not "
+            "notice a jam",
         )

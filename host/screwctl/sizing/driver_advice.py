@@ -26,7 +26,7 @@ def driver_advice(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "warning",
             "DRIVER_SUPPLY",
-            f"motor.supply is {settings['motor.supply']:g} V, but the {name} bears "
+            f"motor.supply is {settings['motor.supply']:g} V, but the {name} is rated for "
             f"{row['max_supply']:g} V; use a lower supply or another driver",
         )
     else:
@@ -36,7 +36,7 @@ def driver_advice(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "warning",
             "MICROSTEPS",
-            f"motor.microsteps is {microsteps}, but the {name} is set to one of "
+            f"motor.microsteps is {microsteps}, but the {name} can only be set to one of "
             f"{', '.join(map(str, row['microsteps']))}; state what yours is set to, or every move "
             "will have the wrong length",
         )
@@ -47,11 +47,11 @@ def _fall_voltage(design: Design, name: str, row: dict[str, Any]) -> Iterator[tu
     supply_v, fall_v = design.settings["motor.supply"], power_loss_voltage_v(design)
     if fall_v is None or fall_v <= row.get("max_supply", supply_v):
         return
-    bears = "which is over motor.supply, and driver.model does not say what the driver bears"
+    bears = "which is over motor.supply, and driver.model does not say what the driver is rated for"
     limit = "the driver's rating"
     if row:
         limit = f"{row['max_supply']:g} V"
-        bears = f"but the {name} bears {limit}"
+        bears = f"but the {name} is rated for {limit}"
     brake = "use a faster brake" if design.holding.brake_fitted else "fit a fast brake"
     yield (
         "warning",

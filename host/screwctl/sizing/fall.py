@@ -104,7 +104,7 @@ def power_loss_in_words(design: Design) -> str:
     if _friction_may_hold(design):
         return (
             f"Nothing is sure to stop the load if power is lost: {cause}, so it may fall to the "
-            "end of its travel. Friction may hold it, but gets no credit for that."
+            "end of its travel. Friction may hold it, but cannot be relied on."
         )
     return (
         f"Nothing stops the load if power is lost: {cause}, so it falls to the end of its travel."
@@ -126,7 +126,7 @@ def _caveat(design: Design) -> str:
     settings, holding = design.settings, design.holding
     if holding.brake_fitted and not settings.has("brake.engage_time"):
         return f", with brake.engage_time at its default of {settings['brake.engage_time']:g} ms"
-    return ", unless the thread is slicker than stated" if holding.motor_alone_holds else ""
+    return ", unless the thread has less friction than stated" if holding.motor_alone_holds else ""
 
 
 def _runs_away(design: Design) -> bool:

@@ -63,16 +63,16 @@ def _doubts(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "warning",
             "LENGTH",
-            f"motion.travel spans {figure(high_mm - low_mm)} mm, more than screw.length, so whip "
-            "and buckling are judged on too short a screw; correct one of them",
+            f"motion.travel spans {figure(high_mm - low_mm)} mm, more than screw.length, so the "
+            "checks for whip and buckling assume too short a screw; correct one of them",
         )
     if estimated := estimated_keys(settings):
         figures = ", ".join(f"{key} at {settings[key]:g} {SCHEMA[key][1]}" for key in estimated)
         yield (
             "note",
             "ESTIMATED",
-            f"the motor is partly estimated from its torque and current, on the safe side: "
-            f"{figures}; its own figures may allow more speed",
+            "some of the motor's figures are estimated from its torque and current, on the safe "
+            f"side: {figures}; its real figures may allow more speed",
         )
     if design.holding.load_unstated:
         yield "warning", "NO_LOAD", advice.NO_LOAD
@@ -93,8 +93,9 @@ def _nut_doubts(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "warning",
             "GALLING",
-            "a steel nut on a steel screw can gall and seize, above all dry or in stainless; use "
-            "a bronze or polymer nut, or keep it well greased, slow and lightly loaded",
+            "a steel nut on a steel screw can gall (tear and seize), above all if it is dry or "
+            "of stainless steel; use a bronze or polymer nut, or keep it well greased, slow and "
+            "lightly loaded",
         )
     if (
         settings.has("nut.material")
@@ -117,7 +118,7 @@ def _ball_doubts(design: Design) -> Iterator[tuple[str, str, str]]:
         yield (
             "warning",
             "BALL_ROOT",
-            "a ball screw's root does not follow from its name, so it is estimated at "
+            "a ball screw's name does not give its root (core) diameter, so it is estimated at "
             f"{figure(settings['screw.root_diameter'])} mm; give its maker's screw.root_diameter",
         )
     if settings.has("nut.material") or settings["nut.friction"][0] > BALL_FRICTION:
@@ -137,8 +138,8 @@ def _advice(design: Design) -> Iterator[tuple[str, str, str]]:
             message = "this screw may not hold a load, so the motor stays on at rest"
         elif design.holding.verdict == MARGINAL:
             message = (
-                "the thread locks with little to spare, so the motor stays on at rest; with no "
-                "power, wear or oil could let the load slip, so a brake is advised"
+                "the thread holds the load with little to spare, so the motor stays on at rest; "
+                "with no power, wear or oil could let the load slip, so a brake is advised"
             )
         yield "warning", "MOTOR_HOLDS", message
     yield from _long_fall(design)

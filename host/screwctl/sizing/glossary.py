@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from screwctl.sizing.checks import Check
 
 _MEANINGS = {
-    "Friction to lock": "the least with which the thread alone holds the load, with its margin",
+    "Friction to lock": "the friction that the thread needs to hold the load alone, with a margin",
     "Von Mises stress": "the push and the twist in the screw, combined into one stress",
     "Buckling": "a long screw bowing sideways under a push",
     "Flank pressure": "how hard the load presses on the nut's threads",

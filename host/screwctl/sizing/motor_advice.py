@@ -53,8 +53,8 @@ def _drive_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, str]
             yield (
                 "warning",
                 "ACCELERATION",
-                f"moves {name} ramp at {at_most(ramp_mm_s2)} mm/s^2, under motion.acceleration, "
-                f"since {reason}",
+                f"moves {name} accelerate or slow down at only {at_most(ramp_mm_s2)} mm/s^2, "
+                f"under motion.acceleration, since {reason}",
             )
     seen_mm_s = drive.coil_check_speed_mm_s()
     is_checked = drive.is_tmc and settings["driver.coil_check"] and design.holding.brake_fitted
@@ -78,16 +78,17 @@ def _drive_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, str]
 
 def _heat_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, str]]:
     fan_a = design.settings["board.fan_current"] or inf
-    needs = f"this board should have a fan above {fan_a:g} A"
+    needs = f"this board should have a fan when the current is above {fan_a:g} A"
     if design.holding.motor_stays_on and drive.hold_current_a > _HOT_SHARE * fan_a:
         yield (
             "warning",
             "FAN",
             f"the motor gets {figure(drive.hold_current_a)} A even at rest, and a driver that "
-            f"overheats lets go; {needs}, so fit one, or give a lower motor.run_current",
+            f"overheats switches the motor off; {needs}, so fit one, or give a lower "
+            "motor.run_current",
         )
     elif drive.run_current_a > fan_a:
-        yield "note", "FAN", f"moves take {figure(drive.run_current_a)} A; {needs}"
+        yield "note", "FAN", f"moves use {figure(drive.run_current_a)} A; {needs}"
 
 
 def _crash_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, str]]:
@@ -111,7 +112,7 @@ def _current_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, st
         floor_a = min(floor_a, drive.cap_a)
     start = f"motor.run_current is {known_a or 0:g} A, but"
     if known_a and known_a > 1.05 * drive.most_a:
-        remedy = "so moves get less than you know to work"
+        remedy = "so moves get less current than you asked for"
         yield "warning", "RUN_CURRENT", f"{start} {drive.describe_most_current()}, {remedy}"
     elif known_a and run_a > drive.current_a(known_a * drive.motor.torque_nm_per_a) * SLACK:
         yield "note", "RUN_CURRENT", f"{start} this design needs more, so it gets {figure(run_a)} A"
@@ -119,16 +120,17 @@ def _current_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, st
         yield (
             "note",
             "LOW_CURRENT",
-            f"driver.current is {run_a:g} A, but stiff guides or resonance can take more than is "
-            f"modelled; if the motor loses steps, raise it to {at_most(floor_a)} A",
+            f"driver.current is {run_a:g} A, but stiff guides or resonance can need more torque "
+            f"than is calculated; if the motor loses steps, raise it to {at_most(floor_a)} A",
         )
     elif not known_a and drive.cap_limit in _HARM and run_a * SLACK < floor_a:
         yield (
             "warning",
             "LOW_CURRENT",
-            f"so that a crash cannot {_HARM[drive.cap_limit]}, moves get only {figure(run_a)} A, "
-            "which stiff guides or resonance could stall; use a stronger screw and nut, or accept "
-            f"that risk with a motor.run_current of {at_least(floor_a)} A",
+            f"moves get only {figure(run_a)} A, so that a crash cannot {_HARM[drive.cap_limit]}; "
+            "with so little current, stiff guides or resonance could stall the motor; use a "
+            "stronger screw and nut, or accept that risk with a motor.run_current of "
+            f"{at_least(floor_a)} A",
         )
 
 
@@ -145,8 +147,9 @@ def _stealth_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, st
     yield (
         "warning",
         "STEALTH_CURRENT",
-        f"in stealth mode the driver needs {at_least(needs_a)} A to regulate this motor's current, "
-        f'but {drive.describe_most_current()}; {remedy}, or set motor.chopper to "spread"',
+        "in its quiet stealth mode the driver cannot regulate this motor's current below "
+        f"{at_least(needs_a)} A, but {drive.describe_most_current()}; {remedy}, or set "
+        'motor.chopper to "spread"',
     )
 
 
@@ -159,7 +162,8 @@ def _stealth_speed(design: Design, drive: Drive) -> Iterator[tuple[str, str, str
         yield (
             "warning",
             "STEALTH_SPEED",
-            f"the motor reaches {figure(60 * top_rev_s)} rpm, where in stealth mode it can stall "
-            f'well below its modelled torque; set motor.chopper to "spread", or run at '
-            f"{at_most(most_rev_s * drive.mm_per_motor_rev)} mm/s or less",
+            f"the motor reaches {figure(60 * top_rev_s)} rpm, and in the driver's quiet stealth "
+            "mode it can stall at that speed, well below its calculated torque; set "
+            f'motor.chopper to "spread", or run at {at_most(most_rev_s * drive.mm_per_motor_rev)} '
+            "mm/s or less",
         )

@@ -51,17 +51,17 @@ def suggest(
     ]
     if screws:
         advice = (
-            "--json names every motor that would do. "
+            "--json lists every motor that would work. "
             + (
                 ""
                 if everything or "screw.thread" in options
-                else "These are the thinnest screws of each form; --all lists the rest. "
+                else "These are the thinnest screws of each form of thread; --all lists the rest. "
             )
             + "Put your choice in the actuator file, and check that." * bool(stated)
         ).strip()
     else:
         advice = (
-            f"No catalogue screw and motor do this job. The commonest obstacle is "
+            "No catalogue screw and motor do this job. The limit that rules out the most is "
             f"{obstacles.most_common(1)[0][0]}; try less load or speed, a shorter screw, a higher "
             "supply or a stronger driver."
         )
@@ -115,7 +115,7 @@ def _describe(job: dict[str, Any]) -> str:
         settings["motor.count"] > 1
     )
     if settings.has("motor.gear_ratio"):
-        train += f"The gear is {job['motor.gear_ratio']}, and Torque is the screw's. "
+        train += f"The gear is {job['motor.gear_ratio']}, and the Torque column is at the screw. "
     nut = " ".join(job[key] for key in ("nut.lubrication", "nut.material") if key in job)
     driver = job.get("board.name", "a driver that can deliver the current")
     return (

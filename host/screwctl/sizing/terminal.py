@@ -83,14 +83,24 @@ def suggestions(found: dict[str, Any], console: Console, units: Units) -> None:
     console.print(table, "")
     _say(console, found["advice"])
     if first := next((screw for screw in found["screws"] if screw.get("init")), None):
-        others = " Add --thread NAME for another screw's line." * (len(found["screws"]) > 1)
-        _say(console, f"\nThis writes an actuator file for {first['thread']} that passes.{others}")
+        others = " For another screw's command, add --thread NAME." * (len(found["screws"]) > 1)
+        _say(
+            console,
+            f"\nThe command below writes an actuator file for {first['thread']} that passes the "
+            f"checks.{others}",
+        )
         if first["brake_needs_nm"]:
             _say(
-                console, "It says that a brake is fitted; give your own brake's torque as --brake."
+                console,
+                "The command assumes that a brake is fitted; give your own brake's torque as "
+                "--brake.",
             )
         if "--driver" in first["init"]:
-            _say(console, "Name your own --driver; it must take this current and supply.")
+            _say(
+                console,
+                "Change --driver to your own driver, which must be rated for this current and "
+                "supply.",
+            )
         _say(console, f"\n{first['init']}")
 
 

@@ -40,8 +40,8 @@ def read(text: str) -> Thread | None:
     labelled = {float("".join(numbers)) for numbers in _LABELLED.findall(rest)}
     if any(value_mm != lead_mm and value_mm <= 3 * major_mm for value_mm in labelled - {major_mm}):
         raise UnclearNameError(
-            f"contradicts itself: its code gives a lead of {lead_mm:g} mm, and its words another; "
-            "keep the one that is the travel in one turn"
+            f"contradicts itself: its code gives a lead of {lead_mm:g} mm, but the rest of the "
+            "name gives another; keep the one that is the travel in one turn"
         )
     left = re.match(r"[sdo]f[a-z]{1,2}l", size[0])
     return Thread("ball", major_mm, lead_mm, 1, name, hand="left" if left else None)

@@ -32,6 +32,6 @@ def refuse_doubtful_hand(rest: str) -> None:
     """`rest` is what `take_hand` left."""
     if mark := _DOUBTFUL.search(_OTHER_L.sub(" ", rest)):
         raise UnclearNameError(
-            f"has {mark[0].upper()!r}, which may give the hand; write LH or RH in its place, "
-            "or remove it"
+            f"has {mark[0].upper()!r}, which may or may not mean a left-hand thread; write LH or "
+            "RH in its place, or remove it"
         )

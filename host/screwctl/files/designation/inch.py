@@ -89,8 +89,8 @@ def _refuse_a_diameter_alone(text: str) -> None:
         stem = " ".join(filter(None, alone.groups()))
         sold = [name for name in catalogue.screws()["acme"] if name.startswith(f"{stem}-")]
         raise UnclearNameError(
-            "leaves the lead open; count the threads in an inch, then write it like "
-            + " or ".join(sold or ["1/2-10 Acme"])
+            "does not say how far the nut moves in one turn; count the threads in an inch, then "
+            "write it like " + " or ".join(sold or ["1/2-10 Acme"])
         )
 
 
@@ -100,8 +100,9 @@ def _build(stem: str, major_in: float, threads: float, profile: str | None, word
         counts = (words.starts,) if words.starts and words.starts > 1 else (4, 5)
         choices = " or ".join(f'"{stem}-{threads * n:g} Acme {n} starts"' for n in counts)
         raise UnclearNameError(
-            f"is too coarse for {threads:g} threads per inch, so that may be turns per inch; give "
-            f"the threads and the starts, as in {choices}"
+            f"is too coarse for {threads:g} threads per inch, so that number may be turns per "
+            "inch; give the threads per inch and the number of starts (threads that run side by "
+            f"side), as in {choices}"
         )
     by_lead = whole_starts(words.lead_mm, pitch_mm, _ROUNDING) if words.lead_mm else None
     starts = words.starts or by_lead or 1

@@ -85,7 +85,7 @@ def _build(
         lead_mm = pitch_mm * (starts or 1)
     if not lead_mm:
         raise UnclearNameError(
-            "leaves the lead open; measure the travel in one turn, then write "
+            "does not say how far the nut moves in one turn; measure that, then write "
             + _choices(stem, major_mm)
         )
     if words.lead_mm not in (None, lead_mm):
@@ -114,7 +114,7 @@ def _build(
         return Thread(_PROFILES[prefix], major_mm, lead_mm, count, _name(stem, lead_mm, pitch_mm))
     note = (
         f"the name gives no pitch, so the usual {pitch_mm:g} mm with {count} starts is assumed; "
-        f"{_name(stem, lead_mm, pitch_mm)} would say so"
+        f"write {_name(stem, lead_mm, pitch_mm)} to confirm that"
     )
     name = f"{stem}x{lead_mm:g}"
     return Thread(_PROFILES[prefix], major_mm, lead_mm, count, name, assumptions=(note,))
@@ -129,7 +129,7 @@ def _likely_pitch_mm(stem: str, major_mm: float, lead_mm: float) -> float:
         return fitting[0]
     choices = " or ".join(_name(stem, lead_mm, pitch) for pitch in fitting)
     raise UnclearNameError(
-        "leaves the pitch open; measure from crest to crest, then write "
+        "does not say how far apart the threads are; measure from crest to crest, then write "
         + (choices or f"it in brackets, as in {stem}x{lead_mm:g}(P{lead_mm / 4:g})")
     )
 

@@ -43,8 +43,8 @@ def _build(major_mm: float, says_fine: bool, words: Words) -> Thread:
     pitch_mm = stated_mm or (None if says_fine else coarse_mm)
     if not pitch_mm:
         raise UnclearNameError(
-            "leaves the pitch open; measure the length of ten threads, then write a tenth of it "
-            "after the diameter, as in M8x1"
+            "does not say how far apart the threads are; measure the length of ten threads, then "
+            "write a tenth of it after the diameter, as in M8x1"
         )
     # No coarse thread has a pitch of over a quarter of its diameter.
     too_coarse = pitch_mm > (coarse_mm or major_mm / 4)
@@ -56,5 +56,5 @@ def _build(major_mm: float, says_fine: bool, words: Words) -> Thread:
     name = f"{stem}x{pitch_mm:.12g}"
     if stated_mm:
         return Thread("v", major_mm, pitch_mm, 1, name)
-    note = f"the name gives no pitch, so the coarse one is assumed; {name} would say so"
+    note = f"the name gives no pitch, so the coarse one is assumed; write {name} to confirm that"
     return Thread("v", major_mm, float(pitch_mm), 1, stem, assumptions=(note,))

@@ -70,11 +70,14 @@ def _settle(stem: str, major_in: float, threads: float, counts: list[float], res
         is_fine = "UNF" in marks or "fine" in rest
         if len(counts) <= is_fine or marks - {"UNC", "UNF"}:
             raise UnclearNameError(
-                "leaves the pitch open; count the threads in an inch, then write it like 1/4-20 UNC"
+                "does not say how far apart the threads are; count the threads in an inch, then "
+                "write it like 1/4-20 UNC"
             )
         threads = counts[is_fine]
         if not (is_fine or marks or "coarse" in rest):
-            notes = ("the name does not count the threads, so the coarse series is assumed",)
+            notes = (
+                "the name does not give the threads per inch, so the coarse series is assumed",
+            )
     series = _series(counts, threads)
     name = f"{stem}-{threads:.12g} {series}"
     if (counts and marks & {"UNC", "UNF"} - {series}) or (
@@ -82,8 +85,9 @@ def _settle(stem: str, major_in: float, threads: float, counts: list[float], res
     ):
         sizes = " or ".join(f"{stem}-{count:g} {_series(counts, count)}" for count in counts[:2])
         raise UnclearNameError(
-            "has a count of threads that its series does not have; count the threads in an inch, "
-            f"then write {sizes or 'it like 1/4-20 UNC'}, or add Acme in place of the series"
+            "gives a number of threads per inch that does not match its series (such as UNC or "
+            f"UNF); count the threads in an inch, then write {sizes or 'it like 1/4-20 UNC'}, or "
+            "add Acme in place of the series"
         )
     rod = Thread(
         "v", major_in * MM_PER_INCH, MM_PER_INCH / threads, 1, name, inch=True, assumptions=notes

@@ -112,8 +112,9 @@ def _refuse_a_count_of_leads(label: re.Match[str], size: re.Match[str], unit_mm:
     bare = size[1].isdigit() and not size[2]
     if label[1] == "lead" and bare and (size.start() < label.start() or not metric):
         raise UnclearNameError(
-            f"has a lead of {size[1]} with no unit, which may count the starts; write "
-            f'"{size[1]} start" or "{size[1]} {"mm" if metric else "in"} lead"'
+            f"has a lead of {size[1]} with no unit, which could also be the number of starts "
+            f'(threads that run side by side); write "{size[1]} start" or "{size[1]} '
+            f'{"mm" if metric else "in"} lead"'
         )
 
 
@@ -121,7 +122,7 @@ def _take_starts(text: str) -> tuple[int | None, str]:
     counts = {_COUNTS.get(word) or int(word) for word in map("".join, _STARTS.findall(text))}
     rest = _STARTS.sub(" ; ", text)
     if len(counts) > 1 or 0 in counts or (not counts and re.search(r"starts?\b", rest)):
-        raise UnclearNameError('does not give one number of starts; write it like "4 starts"')
+        raise UnclearNameError('does not give one clear number of starts; write it like "4 starts"')
     return (counts.pop() if counts else None), rest
 
 

@@ -41,7 +41,10 @@ def _locking(design: Design) -> Check:
     locking_lead_mm = settings["screw.lead"] * screw.lock_ratio() / settings["brake.lock_margin"]
     remedy = "hold the load with a brake"
     if holding.verdict == MARGINAL:
-        remedy = f"the thread locks, but without its margin; {remedy}"
+        remedy = (
+            "the thread holds the load, but with less to spare than brake.lock_margin asks; "
+            f"{remedy}"
+        )
     if not screw.is_ball and locking_lead_mm >= SCHEMA["screw.lead"][2][0]:
         remedy += f", or use a lead of {at_most(locking_lead_mm)} mm or less at this mean diameter"
     needed = locking_friction(screw) * settings["brake.lock_margin"]

@@ -14,7 +14,7 @@ from shared_calc.schema import SCHEMA
 from shared_calc.settings import Settings
 
 _STRONGER = {
-    "buckling": "use a thicker or shorter screw, or stiffer screw.ends",
+    "buckling": "use a thicker or shorter screw, or hold its ends more firmly (screw.ends)",
     "screw yield": "use a thicker screw",
     "nut.max_pressure": "use a longer or stronger nut",
     "nut.load_rating": "use a nut with a higher rating",
@@ -49,8 +49,8 @@ def checks(design: Design) -> Iterator[Check]:
             design.settings["motion.max_speed"] or catch.top_speed_mm_s,
             catch.limit_mm_s,
             "mm/s",
-            "with no brake, the motor alone must catch the load at a sudden halt; run at "
-            f"{at_most(catch.limit_mm_s)} mm/s or less, or fit a brake",
+            "with no brake, the motor alone must stop the load at a sudden halt, and may slip if "
+            f"it is too fast; run at {at_most(catch.limit_mm_s)} mm/s or less, or fit a brake",
             otherwise="limited",
         )
 
@@ -125,8 +125,9 @@ def _torque_remedy(design: Design, drive: Drive, needed_nm: float) -> str:
     for limit_n, name in sorted(strength.thrust_limits_n(settings, design.screw)):
         if stall_n > limit_n and name in caps:
             return (
-                f"a motor with this margin stalls at {figure(stall_n)} N, past the limit set by "
-                f"{name}; raise that limit, or lower the load or motion.acceleration"
+                f"a motor that is strong enough for this load would push with {figure(stall_n)} N "
+                f"in a jam, past the limit set by {name}; raise that limit, or lower the load or "
+                "motion.acceleration"
             )
     others = "or use a finer lead or a lower motion.acceleration"
     if needed_a > drive.motor.rated_a or needed_a <= drive.most_a:

@@ -33,14 +33,15 @@ def draw(design: Design, summary: dict[str, Any], units: Units) -> list[Chart]:
     return [
         Chart(
             "The thread, unwrapped",
-            "One turn at the mean diameter is a ramp, drawn here at its true angle. The load stays "
-            "put only if the ramp lies below the friction angle at the lowest friction.",
+            "One turn of the thread, unrolled at its mean diameter, is a ramp, drawn here at its "
+            "true angle. The load stays put only if the ramp lies below the friction angle at "
+            "the lowest friction.",
             unwrapped,
         ),
         Chart(
             "Efficiency against lead angle",
-            "For the thread alone, lifting, with this design's flank angle. A thread in the shaded "
-            "part locks, so none that locks reaches 50 %.",
+            "For the thread alone, lifting, with this design's flank angle. A thread in the "
+            "shaded part locks: it holds its load by friction. No such thread reaches 50 %.",
             efficiency,
         ),
         Chart("Torque over speed", torque_chart.draw(torque.subplots(), design, units), torque),

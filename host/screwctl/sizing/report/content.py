@@ -22,8 +22,9 @@ from shared_calc.design import Design
 CHECK_COLUMNS = (*tables.CHECK_COLUMNS, "Remedy")
 INPUT_COLUMNS = ("Setting", "As written", "As used")
 _KEY_TO_CHECKS = (
-    "Limits include their safety factors, so a margin of 1 or more passes. Braked: the thread does "
-    "not lock, and a brake is fitted. Limited: the board goes slower than asked."
+    "Limits include their safety factors, so a margin of 1 or more passes. Braked means that the "
+    "thread is not sure to hold the load, but a brake is fitted. Limited means that the board "
+    "goes slower than asked."
 )
 
 

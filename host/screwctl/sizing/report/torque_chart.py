@@ -63,7 +63,9 @@ def draw(axes: Axes, design: Design, units: Units) -> str:
         "iron loss, without resonance."
     )
     if design.settings.has("motor.curve"):
-        about = "The motor's pull-out torque is that of motor.curve, and never rises after a dip."
+        about = (
+            "The motor's pull-out torque comes from motor.curve; any rise after a dip is ignored."
+        )
     about += " Required torque is the peak of the harder direction, at one motor's shaft."
     if not drive:
         about = "The design has no motor, so no available torque is drawn."
