@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from screwctl.api.axis import Axis
+from screwctl.api.connection import chosen_port
 from screwctl.cli.board import BoardOptions
 from screwctl.cli.commands import Commands
 from screwctl.cli.options import (
@@ -17,12 +18,14 @@ from screwctl.cli.options import (
     seconds,
 )
 from screwctl.cli.progress import motion_bar
-from screwctl.cli.telemetry import LogOptions
+from screwctl.cli.telemetry import LogOptions, tell
 from screwctl.errors import InputError, InterruptError
 from screwctl.files.actuator import errors_of
 from screwctl.files.positions import read_distance, read_position
 from screwctl.files.units import convert
 from screwctl.link.status import Status
+from screwctl.sharing.frozen import Verb, stop_past_holder
+from screwctl.sharing.program import program_name
 
 app = Commands()
 
@@ -99,15 +102,25 @@ def home(log: LogOptions, board: BoardOptions) -> None:
 @app.command()
 def stop(board: BoardOptions) -> None:
     """Ramp down and hold."""
-    with board.connect() as axis:
-        print(axis.stop())
+    _halt("stop", board)
 
 
 @app.command()
 def estop(board: BoardOptions) -> None:
     """Halt and brake at once, and latch a fault."""
+    _halt("estop", board)
+
+
+def _halt(verb: Verb, board: BoardOptions) -> None:
+    if not board.sim and (
+        bypass := stop_past_holder(chosen_port(board.port).device, verb, program_name(), wait=True)
+    ):
+        if bypass.status:
+            print(bypass.status)
+        tell(f"warning: {bypass}")
+        return
     with board.connect() as axis:
-        print(axis.estop())
+        print(axis.estop() if verb == "estop" else axis.stop())
 
 
 def _see_through(

@@ -98,7 +98,8 @@ class Protocol:
         if self._answered:
             remedy = "check the cable and the board's power"
             if isinstance(self.transport, Shared) and self.transport.holder:
-                remedy += f", and that {self.transport.holder}, which holds the port, still runs"
+                holder = self.transport.holder
+                remedy += f", and that {holder}, which holds the port, is not suspended"
             raise LinkError(f"{name} stopped answering; {remedy}")
         raise LinkError(
             f"no reply from {name}; check --port, or install the firmware with screwctl flash",

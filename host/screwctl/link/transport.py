@@ -41,12 +41,12 @@ class Shared(Protocol):
 
 
 class SerialTransport:
-    def __init__(self, port: str) -> None:
+    def __init__(self, port: str, exclusive: bool = True) -> None:
         self.name = port
         self._has_read = False
         try:
             self._port = serial.serial_for_url(
-                port, baudrate=115200, timeout=0, write_timeout=2, exclusive=True
+                port, baudrate=115200, timeout=0, write_timeout=2, exclusive=exclusive or None
             )
         except ValueError as error:
             raise InputError(f"--port: {error}; give a device or a pyserial URL") from error

@@ -50,11 +50,12 @@ class Outlet:
 
     def obey(self, verb: str, payload: bytes, doubt: str | None) -> None:
         """`doubt` says why the command may not be a fresh one. A stop is taken all the same."""
+        done: Future[Any]
         try:
             if verb == "estop":
-                done = self._worker.stop(lambda axis: axis.estop(wait=False))
+                done = self._worker.halt("estop")
             elif verb == "stop" or (verb, payload) == ("cover", b"STOP"):
-                done = self._worker.stop(lambda axis: axis.stop(wait=False))
+                done = self._worker.halt("stop")
             elif payload:  # an empty one only erases a retained message
                 done = self._move(verb, payload, doubt)
             else:
@@ -80,7 +81,7 @@ class Outlet:
             lambda axis: axis.move_to(move.position, move.speed_mm_s, wait=False)
         )
 
-    def _note_outcome(self, done: Future[Status]) -> None:
+    def _note_outcome(self, done: Future[Any]) -> None:
         self._refusal = str(error) if (error := done.exception()) else None
 
     def _state(

@@ -56,7 +56,7 @@ class Card:
             case "stop" | "estop" as verb:
                 self._stops += 1
                 self._forget_jog()
-                await wait(worker.stop(lambda axis: getattr(axis, verb)(wait=False)))
+                await wait(worker.halt(verb))
             case "jog":
                 velocity_mm_s = plain_number("velocity", order.get("velocity_mm_s"))
                 self._keep_jogging()

@@ -16,6 +16,8 @@ from screwctl.api.connection import connect
 from screwctl.errors import FaultError, LinkError, RefusedError, ScrewctlError
 from screwctl.link.samples import Sample
 from screwctl.link.status import Status
+from screwctl.service.halting import Halting
+from screwctl.sharing.frozen import Verb
 
 T = TypeVar("T")
 _Order = tuple[Callable[[Axis], Any], Future[Any]]
@@ -60,6 +62,7 @@ class Worker:
         self.samples = self.lost_samples = 0
         self.rate_hz, self.on_view, self.on_sample = rate_hz, on_view, on_sample
         self._port, self._program = port, program
+        self._halting = Halting(port, program)
         self._orders: deque[_Order] = deque()
         self._stops: deque[_Order] = deque()
         self._ordering = threading.Lock()
@@ -108,6 +111,11 @@ class Worker:
         """For an action that stops the axis. Whatever waits is dropped, but for other stops."""
         self._refuse_waiting(RefusedError("a stop came before it could be done", "STOPPED"))
         return self._order(action, self._stops)
+
+    def halt(self, verb: Verb) -> Future[None]:
+        """Stop the axis, whichever program moves it, even if the port's holder is frozen."""
+        ordered = self.stop(lambda axis: (axis.estop if verb == "estop" else axis.stop)(wait=False))
+        return self._halting.watch(verb, ordered)
 
     def _order(self, action: Callable[[Axis], T], queue: deque[_Order]) -> Future[T]:
         future: Future[T] = Future()

@@ -17,6 +17,9 @@ from screwctl.sharing import messages
 from screwctl.sharing.hub import Hub
 from screwctl.sharing.lock import FOLDER_VARIABLE, PortLock
 
+FROZEN = "FROZEN"  # the code of a LinkError: the holder does not answer
+HOW_TO_WAKE = "resume that program (with fg, if Ctrl-Z suspended it), or kill it"
+
 _PATIENCE_S = 5.0
 _RETRY_S = 0.005
 _LONGEST_WELCOME = 200
@@ -43,7 +46,8 @@ def join(device: str, greeting: dict[str, Any]) -> Seat:
         if time.monotonic() > give_up_s:
             raise LinkError(
                 f"{device} is held by {lock.record.get('holder', 'another program')}, which does "
-                "not answer; resume that program if it is suspended, or else end it"
+                f"not answer; {HOW_TO_WAKE}",
+                FROZEN,
             )
         time.sleep(_RETRY_S)
 
@@ -106,7 +110,7 @@ def _hold(device: str, lock: PortLock | None, greeting: dict[str, Any]) -> Seat:
         raise
     _hubs.add(hub)
     with suppress(OSError):  # the hub has lost the board already, and has left word of that
-        _greet(hub.near, greeting, hub.knock)
+        greet(hub.near, greeting, hub.knock)
     return Seat(hub.near, hub, None)
 
 
@@ -124,7 +128,7 @@ def _visit(device: str, record: dict[str, Any], greeting: dict[str, Any]) -> Sea
         connection.settimeout(_PATIENCE_S)
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.connect(("127.0.0.1", record["tcp_port"]))
-        _greet(connection, greeting, record["knock"])
+        greet(connection, greeting, record["knock"])
         with connection.makefile("rb", buffering=0) as file:
             welcome = file.readline(_LONGEST_WELCOME)
         if secrets.compare_digest(welcome, messages.note(messages.WELCOME, record["answer"])):
@@ -133,5 +137,5 @@ def _visit(device: str, record: dict[str, Any], greeting: dict[str, Any]) -> Sea
     return None
 
 
-def _greet(connection: socket.socket, greeting: dict[str, Any], knock: str) -> None:
+def greet(connection: socket.socket, greeting: dict[str, Any], knock: str) -> None:
     connection.sendall(f"{json.dumps(greeting | {'knock': knock})}\n".encode())

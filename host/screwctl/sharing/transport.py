@@ -8,7 +8,8 @@ from typing import Any
 
 from screwctl.errors import LinkError
 from screwctl.sharing import messages
-from screwctl.sharing.joining import join
+from screwctl.sharing.frozen import SILENCE_S, Bypass, Verb, stop_past_holder
+from screwctl.sharing.joining import FROZEN, join
 from screwctl.sharing.messages import Request
 from screwctl.sharing.program import program_name
 
@@ -16,6 +17,7 @@ _NOTE = messages.NOTE.encode()
 _SEND_S = 2.0
 _TAKE_OVER_S = 0.5  # the system may free a dead holder's port a moment after its lock
 _STILL_WANTED_S = 0.3  # an older request is sent again by its owner, or has been given up
+_FROZEN_S = 2.0  # a holder that a stop had to go past has this long to answer after all
 _MOST_UNREAD_BYTES = 1 << 22
 
 
@@ -31,6 +33,8 @@ class SharedTransport:
         self._buffer = memoryview(bytearray(1 << 14))
         self._request: Request | None = None  # that has had no reply
         self._written_s = 0.0
+        self._unheard_since_s: float | None = None  # of a stop, with not a byte from the hub since
+        self._bypass: Bypass | None = None  # of that stop
         self._was_told_bye = False
         self._problem: str | None = None
         self._seat = join(device, self._greeting)
@@ -52,6 +56,8 @@ class SharedTransport:
         if request.is_valid and self._ending(request) not in self._unread:
             self._request, self._written_s = request, time.monotonic()
             self._send(data)
+            if request.words in (["stop"], ["estop"]) and self.holder:
+                self._see_stop_through("estop" if request.words == ["estop"] else "stop")
 
     def read(self, timeout_s: float) -> bytes:
         if not self._unread:
@@ -62,6 +68,17 @@ class SharedTransport:
     def close(self) -> None:
         self._problem = self._problem or f"the link to {self.name} is closed; connect again"
         self._leave()
+
+    def _see_stop_through(self, verb: Verb) -> None:
+        """Call at each sending of a stop. It is sent again for as long as no reply comes."""
+        if self._unheard_since_s is None:
+            self._unheard_since_s = time.monotonic()
+        silent_s = time.monotonic() - self._unheard_since_s
+        if self._bypass and self._bypass.verb == verb:
+            if silent_s > _FROZEN_S:
+                raise LinkError(str(self._bypass), FROZEN)
+        elif silent_s >= SILENCE_S:
+            self._bypass = stop_past_holder(self.name, verb, self._greeting["name"])
 
     def _leave(self) -> None:
         with suppress(OSError):
@@ -86,6 +103,7 @@ class SharedTransport:
             return False
         except OSError:
             data = b""
+        self._unheard_since_s = self._bypass = None
         if not data:
             self._join_again()
         *lines, self._partial = (self._partial + data).split(b"\n")
