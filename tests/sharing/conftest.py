@@ -32,9 +32,10 @@ def keeper(board):
 @pytest.fixture
 def panel(keeper, tmp_path, monkeypatch):
     """Its address."""
-    from screwctl.panel import server
+    from screwctl.panel import server, tab
 
     monkeypatch.setattr(server, "_PING_S", 60)
+    monkeypatch.setattr(tab, "STALE_S", 600)
     with server.serving(keeper, "127.0.0.1", 0, tmp_path) as url:
         yield url
 

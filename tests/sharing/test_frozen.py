@@ -62,7 +62,7 @@ def test_programs_that_were_connected_go_past_it_too(board, mover, monkeypatch):
     with screwctl.connect(device) as axis, Worker(device) as worker:
         until(lambda: worker.view.limits)
         freeze(holder)
-        assert worker.halt("stop").result(PATIENCE_S) is None
+        assert str(holder.pid) in worker.halt("stop").result(PATIENCE_S).holder
         until(lambda: not board.simulator.brake_output)
         with pytest.raises(screwctl.LinkError, match="the estop reached the board"):
             axis.estop()

@@ -87,6 +87,29 @@ def test_named_positions_are_a_choice_and_a_payload(board, keeper, mosquitto, ho
     assert board.simulator.position_mm == pytest.approx(1, abs=0.02)
 
 
+def test_a_cover_word_in_any_case_and_a_refusal_that_lapses(keeper, mosquitto, home):
+    (worker,) = keeper.workers.values()
+    with serving(keeper, mosquitto.url):
+        home.online()
+        home.send("screwctl/lift/estop", "")
+        home.state(fault="ESTOP")
+        home.send("screwctl/lift/move", "5")
+        home.state(refusal="ESTOP")
+        worker.do(lambda axis: axis.clear())
+        home.state(fault=None, refusal="ESTOP", message=None)
+        home.send("screwctl/lift/cover", "open")
+        home.state(cover="opening")
+        home.send("screwctl/lift/cover", "stop\n")
+        assert home.state(at_rest=True)["position_mm"] < 300
+
+
+def test_a_second_serve_may_not_take_the_same_topics(keeper, mosquitto, home, cli):
+    with serving(keeper, mosquitto.url):
+        second = ("serve", "--sim", LIFT, "--duration", 0.01, "--mqtt")
+        assert_one_line(cli(*second, mosquitto.url), 2, "already publishes screwctl/lift")
+        assert cli(*second, f"{mosquitto.url}/bench").code == 0
+
+
 def test_without_motion_it_only_watches_and_stops(board, keeper, mosquitto, home):
     home.send(NODE.format("number", "target"), "{}", retain=True)
     with serving(keeper, mosquitto.url, may_move=False):
@@ -112,6 +135,7 @@ def test_stale_repeated_and_bad_commands_move_nothing(board, keeper, mosquitto, 
             ("move", {"distance_mm": 5}, "no key distance_mm"),
             ("move", "NaN", "no position is named"),
             ("move", {"position": 1, "position_mm": 1}, "not both"),
+            ("move", "{position_mm: 5}", "not valid JSON"),
             ("percent", "101", "0 to 100"),
             ("move", b"\xff", "position in mm"),
             ("cover", "open sesame", "OPEN, CLOSE or STOP"),

@@ -124,3 +124,15 @@ def test_the_command(cli, monkeypatch):
     assert_one_line(cli(*brief, "--logs", "nowhere"), 2, "--logs")
     monkeypatch.setitem(sys.modules, "screwctl.panel.guard", None)
     assert_one_line(cli(*brief), 2, '".[panel]"')
+
+
+def test_a_move_that_was_held_up_is_refused_but_a_stop_is_not(board, panel):
+    with tab(panel) as ask:
+        assert "held up" in ask("go", position="5", seen_s=-1e6)["error"]
+        assert "error" not in ask("estop", seen_s=-1e6)
+    assert board.simulator.board.steps.net_pulses == 0
+
+
+@pytest.mark.parametrize(("log_hz", "chart_hz"), [(100, 100), (33, 33), (7, 21), (250, 50)])
+def test_the_charts_do_not_multiply_the_boards_sample_rate(log_hz, chart_hz):
+    assert card.chart_rate_hz(log_hz) == chart_hz

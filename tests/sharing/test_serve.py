@@ -7,8 +7,8 @@ import pytest
 
 import screwctl
 from screwctl.link import ports
-from screwctl.service import worker
-from screwctl.service.boards import chosen_boards
+from screwctl.service import keeper, worker
+from screwctl.service.boards import Board, chosen_boards
 from screwctl.service.worker import Worker
 from screwctl.sim.server import Server
 from tests.laptop.support import assert_one_line
@@ -52,6 +52,7 @@ def test_a_board_is_found_again_under_another_device_and_nothing_resumes(monkeyp
 def test_a_blank_board_is_followed_once_it_has_settings():
     with Server(Rig(configured=False)) as server, Worker(server.url) as kept:
         assert until(lambda: kept.view.status).state == "unconfigured"
+        assert "but no settings are stored" in keeper._news(Board("a", server.url), kept.view)
         with screwctl.connect(server.url) as axis:
             axis.configure(LIFT)
         assert until(lambda: kept.sample).brake == "engaged"
@@ -72,3 +73,17 @@ def test_which_boards(cli, monkeypatch):
     with chosen_boards([], []) as boards:
         assert [board.name for board in boards] == ["e661aa", "e661bb"]
     assert_one_line(cli("serve", "--port", "COM4", "--port", "e661aa"), 2, "more than once")
+    assert_one_line(cli("serve", "--port", "sokcet://127.0.0.1:1"), 2, "pyserial URL")
+    with chosen_boards(["/dev/pts/999"], []) as boards:
+        assert boards[0].name == "pts-999"
+
+
+def test_word_of_a_stopped_move_lasts_only_until_the_next_move(board):
+    with Worker(board.url) as kept, screwctl.connect(board.url, name="other") as other:
+        until(lambda: kept.view.status)
+        kept.move(lambda axis: axis.move_to(200, 5, wait=False)).result(PATIENCE_S)
+        other.stop()
+        assert "stopped by other" in until(lambda: kept.view.notice)
+        until(lambda: kept.view.status.at_rest)
+        other.move_to(200, 5, wait=False)
+        until(lambda: kept.view.notice is None)

@@ -20,7 +20,6 @@ from screwctl.cli.options import (
 from screwctl.cli.progress import motion_bar
 from screwctl.cli.telemetry import LogOptions, tell
 from screwctl.errors import InputError, InterruptError
-from screwctl.files.actuator import errors_of
 from screwctl.files.positions import read_distance, read_position
 from screwctl.files.units import convert
 from screwctl.link.status import Status
@@ -54,8 +53,7 @@ def move(
         )
     with board.connect() as axis, log.recording(axis) as begin_log:
         with motion_bar(not log.is_printed and not no_wait) as show:
-            with errors_of("POSITION: "):
-                length_mm = axis.position_of(goal)
+            length_mm = _length_mm(goal, axis)
             status = (axis.move_by if relative else axis.move_to)(length_mm, speed_mm_s, wait=False)
             if no_wait:
                 axis.detach()
@@ -109,6 +107,13 @@ def stop(board: BoardOptions) -> None:
 def estop(board: BoardOptions) -> None:
     """Halt and brake at once, and latch a fault."""
     _halt("estop", board)
+
+
+def _length_mm(goal: float | str, axis: Axis) -> float:
+    try:
+        return axis.position_of(goal)
+    except InputError as error:
+        raise InputError(f"POSITION: {error}", error.code) from error
 
 
 def _halt(verb: Verb, board: BoardOptions) -> None:

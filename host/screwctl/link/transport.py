@@ -49,7 +49,7 @@ class SerialTransport:
                 port, baudrate=115200, timeout=0, write_timeout=2, exclusive=exclusive or None
             )
         except ValueError as error:
-            raise InputError(f"--port: {error}; give a device or a pyserial URL") from error
+            raise _bad_port(error) from error
         except OSError as error:
             raise LinkError(f"cannot open {port}: {_why_not_open(port, error)}") from error
         self._is_socket = port.lower().startswith("socket://")
@@ -111,6 +111,19 @@ class SerialTransport:
         if "://" in self.name and not self._has_read:
             return LinkError(f"{self.name} hung up at once, most likely since {_BUSY}")
         return LinkError(f"lost the link to {self.name} ({error}); check the cable")
+
+
+def check_url(port: str) -> None:
+    """Refuses a kind of URL that pyserial does not know. Nothing is opened."""
+    try:
+        with suppress(OSError):  # it may be there later
+            serial.serial_for_url(port, do_not_open=True)
+    except ValueError as error:
+        raise _bad_port(error) from error
+
+
+def _bad_port(error: ValueError) -> InputError:
+    return InputError(f"--port: {error}; give a device or a pyserial URL")
 
 
 def _why_not_open(port: str, error: OSError) -> str:

@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage
@@ -17,6 +17,7 @@ from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from screwctl.mqtt import discovery
 from screwctl.mqtt.broker import PASSWORD_VARIABLE, Broker
+from screwctl.mqtt.claims import claimed
 from screwctl.mqtt.outlet import VERBS, Outlet
 from screwctl.service.keeper import Keeper
 
@@ -38,12 +39,13 @@ def bridged(
 ) -> Iterator[None]:
     bridge = _Bridge(keeper, broker, may_move, tell)
     thread = threading.Thread(target=bridge.run, name="screwctl mqtt", daemon=True)
-    thread.start()
-    try:
+    with ExitStack() as stack:
+        for board in keeper.workers:
+            stack.enter_context(claimed(broker, board.name))
+        thread.start()
+        stack.callback(thread.join)
+        stack.callback(bridge.closing.set)
         yield
-    finally:
-        bridge.closing.set()
-        thread.join()
 
 
 class _Bridge:
@@ -124,6 +126,8 @@ class _Bridge:
         remedy = "check the URL, and that the broker runs"
         if isinstance(cause, ssl.SSLCertVerificationError):
             remedy = "use the host name in its certificate, and give its authority with --mqtt-ca"
+        elif self._broker.tls and isinstance(cause, ssl.SSLError | ConnectionResetError):
+            remedy = "check that this port speaks TLS; if it does not, begin the URL with mqtt://"
         self._say(f"cannot be reached ({cause}); {remedy}. Trying again.")
 
     def _disconnected(self, *_: Any) -> None:

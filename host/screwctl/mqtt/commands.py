@@ -22,11 +22,15 @@ class Move(NamedTuple):
     id: str | None = None
 
 
+def cover_word(payload: bytes) -> bytes:
+    return payload.strip().upper()
+
+
 def read_move(verb: str, payload: bytes, limits: dict[str, Any]) -> Move:
     if verb == "cover":
-        if payload not in _COVER_PERCENT:
+        if (word := cover_word(payload)) not in _COVER_PERCENT:
             raise InputError("a cover takes OPEN, CLOSE or STOP")
-        return _at_percent(_COVER_PERCENT[payload], limits)
+        return _at_percent(_COVER_PERCENT[word], limits)
     try:
         content = json.loads(payload) if len(payload) <= _LONGEST_BYTES else None
     except (ValueError, RecursionError):
@@ -35,6 +39,8 @@ def read_move(verb: str, payload: bytes, limits: dict[str, Any]) -> Move:
         return Move(payload.decode())
     if verb == "percent":
         return _at_percent(_number("the percentage", content), limits)
+    if content is None and payload.lstrip().startswith(b"{"):
+        raise InputError('the move is not valid JSON; write it like {"position_mm": 12.5}')
     if not isinstance(content, dict):
         return Move(_position("the position in mm", content))
     if unknown := [key for key in content if key not in _KEYS]:

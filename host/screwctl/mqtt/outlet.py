@@ -3,12 +3,12 @@
 import json
 from collections import deque
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, NamedTuple
 
 from screwctl.errors import RefusedError, ScrewctlError
 from screwctl.link.status import Status
 from screwctl.mqtt import discovery
-from screwctl.mqtt.commands import MOVES, read_move
+from screwctl.mqtt.commands import MOVES, cover_word, read_move
 from screwctl.service.worker import Worker
 
 VERBS = (*MOVES, "stop", "estop")
@@ -22,11 +22,16 @@ _MOST_IDS = 1000
 _SAME_PLACE_MM = 0.001
 
 
+class _Refusal(NamedTuple):
+    text: str
+    hindrances: set[str]  # to a move, at that time
+
+
 class Outlet:
     def __init__(self, topic: str, server_topic: str, worker: Worker, may_move: bool) -> None:
         self.topic = topic
         self._server_topic, self._worker, self._may_move = server_topic, worker, may_move
-        self._refusal: str | None = None  # of the last command
+        self._refusal: _Refusal | None = None  # of the last command
         self._ids: deque[str] = deque(maxlen=_MOST_IDS)
         self._unmeasured = set(_FROM_SENSORS)
 
@@ -54,14 +59,14 @@ class Outlet:
         try:
             if verb == "estop":
                 done = self._worker.halt("estop")
-            elif verb == "stop" or (verb, payload) == ("cover", b"STOP"):
+            elif verb == "stop" or (verb, cover_word(payload)) == ("cover", b"STOP"):
                 done = self._worker.halt("stop")
             elif payload:  # an empty one only erases a retained message
                 done = self._move(verb, payload, doubt)
             else:
                 return
         except ScrewctlError as error:
-            self._refusal = str(error)
+            self._note_refusal(error)
         else:
             done.add_done_callback(self._note_outcome)
 
@@ -82,7 +87,17 @@ class Outlet:
         )
 
     def _note_outcome(self, done: Future[Any]) -> None:
-        self._refusal = str(error) if (error := done.exception()) else None
+        self._note_refusal(done.exception())
+
+    def _note_refusal(self, error: BaseException | None) -> None:
+        self._refusal = (
+            _Refusal(str(error), _hindrances(self._worker.view.status)) if error else None
+        )
+
+    def _standing_refusal(self) -> str | None:
+        """Only while its cause lasts, so that it does not tell of a fault that has been cleared."""
+        refusal, now = self._refusal, _hindrances(self._worker.view.status)
+        return refusal.text if refusal and refusal.hindrances <= now else None
 
     def _state(
         self, status: Status, travel_mm: tuple[float, float], notice: str | None
@@ -100,11 +115,18 @@ class Outlet:
             "percent": percent,
             "cover": cover,
             "problem": bool(status.message or untrusted),
-            "refusal": self._refusal,
-            "message": status.message or self._refusal or untrusted or notice,
+            "refusal": self._refusal and self._refusal.text,
+            "message": status.message or self._standing_refusal() or untrusted or notice,
         }
 
 
 def _name_at(target_mm: float, positions_mm: dict[str, float]) -> str | None:
     near = (name for name, at_mm in positions_mm.items() if abs(at_mm - target_mm) < _SAME_PLACE_MM)
     return next(near, None)
+
+
+def _hindrances(status: Status | None) -> set[str]:
+    if not status:
+        return set()
+    found = (status.message, status.mover, None if status.trusted else "untrusted")
+    return {hindrance for hindrance in found if hindrance}

@@ -1,6 +1,7 @@
 """One board as one browser tab has it. Each tab is a program of its own on the shared port."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -24,13 +25,16 @@ _TRACES = (
     "current_a",
 )  # fmt: skip
 _MOST_SAMPLES_WAITING = 2000
+_CHART_RATES_HZ = range(100, 19, -1)
 
 
 class Card:
     def __init__(self, board: Board, logbook: Logbook, program: str) -> None:
         self._board, self._logbook = board, logbook
         self._samples: deque[Sample] = deque(maxlen=_MOST_SAMPLES_WAITING)
-        self.worker = Worker(board.port, program, on_sample=self._samples.append)
+        self.worker = Worker(
+            board.port, program, chart_rate_hz(logbook.rate_hz), on_sample=self._samples.append
+        )
         self._jog_end: asyncio.TimerHandle | None = None
         self._stops = 0
 
@@ -56,7 +60,8 @@ class Card:
             case "stop" | "estop" as verb:
                 self._stops += 1
                 self._forget_jog()
-                await wait(worker.halt(verb))
+                bypass = await wait(worker.halt(verb))
+                return bypass and str(bypass)
             case "jog":
                 velocity_mm_s = plain_number("velocity", order.get("velocity_mm_s"))
                 self._keep_jogging()
@@ -112,6 +117,11 @@ class Card:
         if self._jog_end:
             self._forget_jog()
             self.worker.stop(lambda axis: axis.stop_own(wait=False))
+
+
+def chart_rate_hz(log_rate_hz: int) -> int:
+    """The board has to stream at a multiple of both rates, so this one keeps that low."""
+    return min(_CHART_RATES_HZ, key=lambda rate_hz: math.lcm(rate_hz, log_rate_hz))
 
 
 async def _position(order: Mapping[str, Any]) -> float | str:

@@ -19,6 +19,7 @@ _MOST_LISTED = 10
 class Logbook:
     def __init__(self, name: str, worker: Worker, folder: Path) -> None:
         self.finished: dict[str, Recording] = {}
+        self.rate_hz = worker.rate_hz
         self._name, self._worker, self._folder = name, worker, folder
         self._running: Recording | None = None
         self._lock = threading.RLock()
@@ -51,7 +52,7 @@ class Logbook:
         while path.exists():
             count += 1
             path = self._folder / f"{stem}-{count}.csv"
-        log = Recording(axis, path, self._worker.rate_hz, overwrite=False)
+        log = Recording(axis, path, self.rate_hz, overwrite=False)
         log.open()
         self._running = log
 

@@ -2,14 +2,17 @@
 
 import asyncio
 import json
+import time
 from collections.abc import Mapping
 from contextlib import ExitStack, suppress
 from typing import Any
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
-from screwctl.errors import InputError, ScrewctlError
+from screwctl.errors import InputError, RefusedError, ScrewctlError
 from screwctl.panel.card import Card
+
+STALE_S = 3.0  # a move is refused if the page that asked for it was this far behind
 
 _FRAME_S = 0.1
 
@@ -35,7 +38,8 @@ async def attend(socket: WebSocket, cards: Mapping[str, Card]) -> None:
 
 async def _keep_showing(socket: WebSocket, cards: Mapping[str, Card]) -> None:
     while True:
-        await _send(socket, {"boards": [card.news() for card in cards.values()]})
+        boards = [card.news() for card in cards.values()]
+        await _send(socket, {"boards": boards, "time_s": time.monotonic()})
         await asyncio.sleep(_FRAME_S)
 
 
@@ -46,11 +50,20 @@ async def _answer(socket: WebSocket, cards: Mapping[str, Card], text: str | None
     try:
         if not (card := cards.get(str(order.get("board")))):
             raise InputError("the command names no board of this panel; reload the page")
+        _refuse_a_stale_move(order)
         reply = {"result": await card.obey(order)}
     except ScrewctlError as error:
         reply = {"error": str(error)}
     if "id" in order or "error" in reply:
         await _send(socket, {"id": order.get("id"), **reply})
+
+
+def _refuse_a_stale_move(order: Mapping[str, Any]) -> None:
+    """A click may have lain unread while this program was suspended, or the network was down."""
+    seen_s = order.get("seen_s")
+    is_stale = isinstance(seen_s, float) and time.monotonic() - seen_s > STALE_S
+    if is_stale and order.get("do") in ("go", "jog", "home"):
+        raise RefusedError("the command was held up on its way, so nothing moved; give it again")
 
 
 async def _send(socket: WebSocket, content: object) -> None:

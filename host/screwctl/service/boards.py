@@ -11,6 +11,7 @@ from screwctl.api.connection import PORT_VARIABLE
 from screwctl.errors import InputError, LinkError
 from screwctl.files import actuator
 from screwctl.link.ports import NO_BOARD, find_port, serial_ports
+from screwctl.link.transport import check_url
 from screwctl.sharing.lock import canonical
 
 
@@ -51,7 +52,11 @@ def _real(wanted: str) -> Board:
     found = find_port(wanted)
     if found.serial_number:
         return Board(_plain(found.serial_number.lower()), found.serial_number)
-    return Board(_plain(wanted.lower().rpartition("/")[2] or wanted), wanted)
+    check_url(wanted)
+    *folders, name = wanted.lower().split("/")
+    if name.isdecimal() and folders:  # as in /dev/pts/3
+        name = f"{folders[-1]}-{name}"
+    return Board(_plain(name or wanted), wanted)
 
 
 def _simulate(file: Path, stack: ExitStack) -> str:

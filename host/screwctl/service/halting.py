@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from screwctl.errors import LinkError
 from screwctl.link.ports import find_port
 from screwctl.link.status import Status
-from screwctl.sharing.frozen import SILENCE_S, Verb, stop_past_holder
+from screwctl.sharing.frozen import SILENCE_S, Bypass, Verb, stop_past_holder
 from screwctl.sharing.program import program_name
 
 
@@ -15,9 +15,9 @@ class Halting:
 
     def __init__(self, port: str, program: str | None) -> None:
         self._port, self._program = port, program_name(program)
-        self._watched: dict[Verb, Future[None]] = {}
+        self._watched: dict[Verb, Future[Bypass | None]] = {}
 
-    def watch(self, verb: Verb, ordered: Future[Status]) -> Future[None]:
+    def watch(self, verb: Verb, ordered: Future[Status]) -> Future[Bypass | None]:
         """`ordered` is the stop on its usual way. The result ends once either way has worked."""
         if (earlier := self._watched.get(verb)) and not earlier.done():
             return earlier
@@ -26,16 +26,14 @@ class Halting:
         threading.Thread(target=self._run, args=(verb, ordered, outcome), daemon=True).start()
         return outcome
 
-    def _run(self, verb: Verb, ordered: Future[Status], outcome: Future[None]) -> None:
+    def _run(self, verb: Verb, ordered: Future[Status], outcome: Future[Bypass | None]) -> None:
+        bypass = None
         try:
-            is_stuck = not wait([ordered], SILENCE_S).done or isinstance(
-                ordered.exception(), LinkError
-            )
-            if not (
-                is_stuck and stop_past_holder(find_port(self._port).device, verb, self._program)
-            ):
+            if not wait([ordered], SILENCE_S).done or isinstance(ordered.exception(), LinkError):
+                bypass = stop_past_holder(find_port(self._port).device, verb, self._program)
+            if not bypass:
                 ordered.result()
         except Exception as error:  # it belongs to the thread that asked
             outcome.set_exception(error)
         else:
-            outcome.set_result(None)
+            outcome.set_result(bypass)

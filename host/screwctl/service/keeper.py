@@ -60,4 +60,6 @@ def _news(board: Board, view: View) -> str | None:
     if view.status.fault:
         return f"fault {view.status.fault}: {view.status.message}, then clear."
     kind = "simulated" if board.is_simulated else "connected"
+    if view.status.message:
+        kind += f", but {view.status.message}"
     return f"{kind}. Other programs reach it with --port {board.port}"

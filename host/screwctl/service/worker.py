@@ -17,7 +17,7 @@ from screwctl.errors import FaultError, LinkError, RefusedError, ScrewctlError
 from screwctl.link.samples import Sample
 from screwctl.link.status import Status
 from screwctl.service.halting import Halting
-from screwctl.sharing.frozen import Verb
+from screwctl.sharing.frozen import Bypass, Verb
 
 T = TypeVar("T")
 _Order = tuple[Callable[[Axis], Any], Future[Any]]
@@ -112,7 +112,7 @@ class Worker:
         self._refuse_waiting(RefusedError("a stop came before it could be done", "STOPPED"))
         return self._order(action, self._stops)
 
-    def halt(self, verb: Verb) -> Future[None]:
+    def halt(self, verb: Verb) -> Future[Bypass | None]:
         """Stop the axis, whichever program moves it, even if the port's holder is frozen."""
         ordered = self.stop(lambda axis: (axis.estop if verb == "estop" else axis.stop)(wait=False))
         return self._halting.watch(verb, ordered)
@@ -200,6 +200,8 @@ class Worker:
                 axis.wait()
             except FaultError as error:
                 notice = None if error.code == status.fault else str(error)
+        elif self.view.status and self.view.status.at_rest and not status.at_rest:
+            notice = None  # it was about an earlier move
         if status.state == "unconfigured":
             limits = None
         elif not limits or (status.at_rest and self._polled_s - self._limits_s > _LIMITS_S):

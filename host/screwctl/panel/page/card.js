@@ -41,7 +41,10 @@ export class Card {
 
   order(order) {
     this.write("message", "");
-    this.ask(order).catch((error) => this.write("message", error.message));
+    this.ask(order).then(
+      (remark) => remark && this.write("message", remark),
+      (error) => this.write("message", error.message),
+    );
   }
 
   jog(direction) {

@@ -2,10 +2,13 @@
 import { Card } from "./card.js";
 
 const RETRY_MS = 1000;
+const SILENCE_MS = 3000;
 const cards = new Map();
 const waiting = new Map();
 let socket;
 let lastId = 0;
+let seenS; // screwctl's clock in its last news, by which it knows an order that was held up
+let silence;
 
 // An order is never kept for later: with no connection it fails at once.
 function ask(order) {
@@ -15,11 +18,15 @@ function ask(order) {
       return;
     }
     waiting.set(++lastId, { resolve, reject });
-    socket.send(JSON.stringify({ id: lastId, ...order }));
+    socket.send(JSON.stringify({ id: lastId, seen_s: seenS, ...order }));
   });
 }
 
 function take(message) {
+  seenS = message.time_s ?? seenS;
+  showOffline(false);
+  clearTimeout(silence);
+  silence = setTimeout(showOffline, SILENCE_MS, true); // the socket of a frozen program stays open
   for (const news of message.boards ?? []) {
     if (!cards.has(news.name)) {
       const askBoard = (order) => ask({ board: news.name, ...order });
