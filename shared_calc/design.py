@@ -12,6 +12,10 @@ from shared_calc.wiring import Wiring
 # Keeps every position and distance a small integer on the board.
 MAX_STEPS = 1 << 28
 
+_SENSOR_KEYS = (
+    "encoder.counts_per_rev", "load_cell.force_per_count", "load_cell.max_force", "stall.speeds",
+    "stall.positive", "stall.negative",
+)  # fmt: skip
 _DEFAULT_HOMING_REV_S = 1.5
 _STALLGUARD_BLIND_S = 0.03  # from a steady speed to the first verdict
 
@@ -31,6 +35,10 @@ class Design:
         if settings["board.driver"] == "tmc2209" and 256 % settings["motor.microsteps"]:
             raise bad_setting("motor.microsteps", "use 1, 2, 4, 8, 16, 32, 64, 128 or 256 on a TMC")
         self._check_travel()
+        if any(settings.has(key) for key in _SENSOR_KEYS):
+            from shared_calc import sensors
+
+            sensors.check(settings)
 
     def complete(self) -> "tuple[Drive, Wiring]":
         """The parts that a board needs; raises an error that names whatever is missing."""

@@ -13,6 +13,7 @@ from shared_calc.settings import Settings
 
 MOTOR_LIMIT = "motor torque at motor.supply"
 CATCH_LIMIT = "catching a halt with no brake"
+GAUGE_HEADROOM = 1.5  # the current that finds the zero of the load angle, over the move's own
 MAX_SMOOTHING_S = 1.0  # bounds the board's memory; a lower jerk lowers the acceleration
 
 # Current near the supply's standstill limit would leave no voltage to turn with.
@@ -167,7 +168,10 @@ class Drive:
         self.scale: TmcScale | None = None
         needs_nm = [self._standing_torque_nm(way) for way in (self.up, self.down)]
         if chip:
-            self.scale = tmc_scale(chip.sense_ohm, self.move_current_a(max(needs_nm)))
+            largest_a = self.move_current_a(max(needs_nm))
+            if settings.has("encoder.a_pin"):
+                largest_a = min(self.cap_a, GAUGE_HEADROOM * largest_a)
+            self.scale = tmc_scale(chip.sense_ohm, largest_a)
         if self.scale and self.is_stealth:
             least_step_a = self.scale.current_a(chopper.LEAST_RUN_CODE)
             self.stealth_needs_a = max(self.stealth_needs_a, least_step_a)

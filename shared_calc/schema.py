@@ -133,7 +133,7 @@ SCHEMA: "dict[str, tuple[str, str, Any, Any, str]]" = {
     "stall.threshold": (INTEGER, "", (0, 255), 20,
         "A StallGuard reading of twice this or less is a stall; 0 is off"),
     "stall.speeds": (NUMBERS, "rpm", (1, 20000), (),
-        "The motor speeds that the next two lists are for; screwctl calibrate stall sets all three"),
+        "The motor speeds of the next two lists; screwctl calibrate stall sets all three"),
     "stall.positive": (NUMBERS, "", (0, 510), (),
         "At each speed in the positive direction, the highest reading that is a stall; 0 for none"),
     "stall.negative": (NUMBERS, "", (0, 510), (), "The same for the negative direction"),

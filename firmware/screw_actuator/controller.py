@@ -19,9 +19,12 @@ if TYPE_CHECKING:
     from shared_calc.design import Design
 
 _SLEEP_MS = 10
-_HOMING_SLEEP_MS = 2
+_ROUTINE_SLEEP_MS = 2
 _TICK_OVERDUE_US = 10_000
-_SCALE_KEYS = ("screw.lead", "motor.steps_per_rev", "motor.microsteps", "motor.gear_ratio")
+_SCALE_KEYS = (
+    "screw.lead", "motor.steps_per_rev", "motor.microsteps", "motor.gear_ratio",
+    "encoder.counts_per_rev", "load_cell.force_per_count",
+)  # fmt: skip
 
 
 class TickStopped(Exception):
@@ -62,7 +65,7 @@ class Controller:
         self.session = Session(hardware)
         self._inbox = Inbox(hardware.serial, hardware.ticks_us)
         self._outbox = Outbox(hardware.serial)
-        self.telemetry = Telemetry(self._axis, self._outbox)
+        self.telemetry = Telemetry(self._axis, channel, self._outbox)
         self._execute = Commands(self.configuration, self.session, self.telemetry).execute
         self._summary, self._second, self._reported_state = 0, 0, "idle"
         self._started = False
@@ -93,9 +96,9 @@ class Controller:
             self._has_allocated = True
         self._follow_tick()
         sleep_ms = _SLEEP_MS
-        if axis.homing is not None:
+        if axis.routine:
             axis.tend()
-            sleep_ms = _HOMING_SLEEP_MS
+            sleep_ms = _ROUTINE_SLEEP_MS
         if self.session.armed_ms or axis.jogging:
             self._watch_host()
         if s[at.SECONDS] != self._second:
@@ -142,13 +145,13 @@ class Controller:
         self.session.default_ms = round(settings["link.timeout"])
         self.telemetry.forget_model()
         if old and settings.differs(old.settings, _SCALE_KEYS):
-            self.telemetry.start(0)  # the host could no longer turn steps into lengths
+            self.telemetry.start(0)  # the host could no longer turn steps and counts into units
 
     def _follow_tick(self) -> None:
         s, axis = self.words, self.axis
-        if s[at.SUMMARY] == self._summary and s[at.TRIPS] == self.faults.trips:
+        if s[at.SUMMARY] == self._summary and s[at.TRIPS] == self.faults.trips and not s[at.NEWS]:
             return
-        self._summary, self._has_allocated = s[at.SUMMARY], True
+        self._summary, self._has_allocated, s[at.NEWS] = s[at.SUMMARY], True, 0
         if s[at.TRIPS] != self.faults.trips:
             for code in self.faults.take_in():
                 self._report(f"fault {faults.name(code)} {faults.describe(code)}")
@@ -171,4 +174,6 @@ class Controller:
         self._second = now_s = self.words[at.SECONDS]
         self._axis.count_wear()
         if self.wear.unsaved and self._axis.at_rest() and self.wear.due(now_s):
+            if self.words[at.WATCH_TICKS]:  # a write would blind the watch on the brake
+                return
             self.wear.save(now_s)

@@ -15,6 +15,15 @@ def parse_millionths(name: str, text: bytes) -> int:
     return -value if sign == b"-" else value
 
 
+def parse_speed(text: "bytes | None") -> "float | None":
+    if text is None:
+        return None
+    speed_mm_s = parse_millionths("speed", text) / 1_000_000
+    if speed_mm_s <= 0:
+        raise Refusal("BAD_ARGUMENT", f"speed must be above 0 mm/s, not {text.decode()}")
+    return speed_mm_s
+
+
 def millimetres(length_nm: int) -> str:
     whole, fraction = divmod(abs(length_nm), 1_000_000)
     sign = "-" if length_nm < 0 else ""

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
 from screw_actuator.viper import ptr32
+from shared_calc.design import Design
 from shared_calc.wiring import Wiring
 
 Result = TypeVar("Result")
@@ -14,6 +15,10 @@ class Channel(Protocol):
 
     @property
     def words(self) -> ptr32: ...
+
+    @property
+    def readings(self) -> ptr32:
+        """The sensors' part of each telemetry row, once one has been connected."""
 
     def call(self, function: Callable[[ptr32, Any], Result], argument: object) -> Result:
         """Run interrupt code from the loop: read the inputs, call it, and set the outputs.
@@ -28,6 +33,22 @@ class Channel(Protocol):
         """Run the tick every millisecond, from a hard interrupt."""
 
     def stop(self) -> None: ...
+
+
+class Sensing(Protocol):
+    """An axis's sensors; see axis/sensors.py."""
+
+    result: str
+    n_per_count: float
+
+    @property
+    def adopt(self) -> Callable[..., None]: ...
+    def fill(self, design: Design, limits: ptr32) -> None: ...
+    def readings(self) -> str: ...
+    def warnings(self) -> list[str]: ...
+    def check_way(self, way: int) -> None: ...
+    def tend(self) -> None: ...
+    def let_go(self) -> None: ...
 
 
 class Serial(Protocol):
@@ -89,6 +110,9 @@ class Hardware(Protocol):
 
     def tidy_heap(self) -> bool:
         """Do a little of the work that keeps allocation quick. True if there is more."""
+
+    def time_interrupts(self, words: ptr32, duration_us: int) -> tuple[int, int] | None:
+        """The microseconds of this time that went to interrupts, and to the longest one."""
 
     def arm_watchdog(self) -> None:
         """It resets the board once no tick has fed it for `timing.WATCHDOG_MS`."""

@@ -18,7 +18,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from screw_actuator.hardware import Channel, Hardware
+    from screw_actuator.hardware import Channel, Hardware, Sensing
     from shared_calc.design import Design
 
 STATES = ("idle", "moving", "homing", "fault", "no_power")
@@ -40,9 +40,9 @@ class Axis:
         self._channel, self.call, self.words = channel, channel.call, channel.words
         self.position = Position(hardware, channel)
         self.stored = PositionFile(hardware.storage)
-        self.homing: Iterator[None] | None = None
+        self.routine: Iterator[None] | None = None  # homing, a push or a trial
+        self.sensors: Sensing | None = None
         self.jogging = False
-        self.is_supported = False  # the user has said so, and nothing has moved since
         self.speed_limit: str | None = None  # what bounds the running move
         self._pins: object = None
         self._travel_steps = self._releases = 0  # as far as the wear totals have them
@@ -69,7 +69,9 @@ class Axis:
             self.call(forget_driver, drive.is_tmc)
         if limits[at.SIGN] != self.words[at.SIGN]:
             self.call(name_pressed_end, codes.BOTH_LIMITS)
-        self.position.adopt(design, limits)
+        if self.sensors:
+            self.sensors.fill(design, limits)
+        self.position.adopt(design, limits, (self.sensors or state_machine).adopt)
         self.design, self.drive, self.driver = design, drive, driver
         self._pins, self._stamp, self.load_doubt = pins, stamp, load_doubt
         self.travel_nm = [nanometres(end_mm) for end_mm in design.settings["motion.travel"]]
@@ -80,6 +82,10 @@ class Axis:
         if rewires:
             self._channel.start()
         self.tend()
+
+    def restore_limits(self) -> None:
+        """Undo what a routine or a grip has changed in them. Only at rest."""
+        self.adopt(self.design, self._stamp, self.load_doubt)
 
     def state(self) -> str:
         return STATES[self.words[at.SUMMARY] >> codes.STATE_BIT & 7]
@@ -95,7 +101,7 @@ class Axis:
 
     def at_rest(self) -> bool:
         s = self.words
-        return not (s[at.ACTIVE] or s[at.HOMING]) and s[at.PHASE] <= codes.HELD
+        return not (s[at.ACTIVE] or s[at.HOMING] or self.routine) and s[at.PHASE] <= codes.HELD
 
     def motor_alone_holds(self) -> bool:
         return bool(self.words[at.ALONE] and self.words[at.MOTOR_ON])
@@ -109,41 +115,43 @@ class Axis:
         if way:
             self.stored.forget()
             self.hardware.note_motion()
-            self.is_supported = False
+            s[at.SUPPORTED] = 0
         s[at.ORDER_TARGET], s[at.ORDER_SPEED] = nut_steps, speed_word(self.drive, speed_mm_s)
         s[at.ORDER_TOUCH], s[at.ORDER_CODE] = touch, code
         if not self.call(state_machine.order, homing):
             return False
         if way:
             self.wear.note_direction(way)
+            self._set_stall_limit(way, speed_mm_s)
         return True
 
     def start_homing(self, homing: "Iterator[None]") -> None:
         self.stored.forget()
-        self.homing = homing
+        self.routine = homing
         self.position.distrust("homing did not finish")
         self.call(state_machine.begin_homing, 0)
         self.tend()
 
     def stop(self) -> None:
         self.call(state_machine.stop, 0)
-        self.homing = None
 
     def fail(self, code: int) -> None:
         self.call(state_machine.fail, code)
 
     def tend(self) -> None:
-        """Call whenever the tick's summary has changed, and at each pass while homing."""
+        """Call whenever the tick's summary has changed, and at each pass of a routine."""
         s = self.words
-        if self.homing is not None:
-            self._advance_homing(self.homing)
+        if self.routine:
+            self._advance(self.routine)
+        if self.sensors:
+            self.sensors.tend()
         if self.motor_alone_holds():
             self.hardware.note_motion()  # a reset would let the load go
         if s[at.ACTIVE]:
             return
         self.jogging, self.speed_limit = False, None
         self.count_wear()
-        if not self._remembers or self.position.doubt():
+        if not self._remembers or s[at.ALONE] or s[at.WATCH_TICKS] or self.position.doubt():
             self.stored.discard()
         elif not self.stored.is_written and self.at_rest():
             self.stored.save(self._stamp, self.position.place())
@@ -157,11 +165,22 @@ class Axis:
             self._releases = (self._releases + releases) & timing.WRAP_MASK
             self.wear.add(self.position.to_nm(steps), releases, s[at.SECONDS])
 
-    def _advance_homing(self, homing: "Iterator[None]") -> None:
+    def _advance(self, routine: "Iterator[None]") -> None:
+        self.routine = None  # to the routine itself, the axis can be at rest
         try:
-            if self.words[at.HOMING]:
-                next(homing)
-                return
+            next(routine)
         except StopIteration:
-            pass
-        self.homing = None
+            return
+        self.routine = routine
+
+    def _set_stall_limit(self, way: int, speed_mm_s: float) -> None:
+        s, settings, drive = self.words, self.design.settings, self.drive
+        s[at.CRUISE_SPEED] = 0
+        if settings["stall.speeds"]:
+            from shared_calc.sensors import stall_reading
+
+            speed_mm_s = min(speed_mm_s, drive.envelope(way).max_speed_mm_s)
+            reading = stall_reading(settings, way, 60 * speed_mm_s / drive.mm_per_motor_rev)
+            if reading is not None:
+                s[at.CRUISE_READING] = reading or -1
+                s[at.CRUISE_SPEED] = speed_word(drive, speed_mm_s) * (1 if way > 0 else -1)

@@ -6,6 +6,7 @@ a mark that no payload has passed, and starts on that. Only a payload over the m
 
 from screw_actuator.axis import orders
 from screw_actuator.axis.axis import DRIVER_KEYS
+from screw_actuator.constants import layout as at
 from screw_actuator.storage import records, settings
 from screw_actuator.storage.payload import PayloadMark
 from shared_calc import rules
@@ -85,7 +86,13 @@ class Configuration:
             )
         is_inverted = bool(old and design.settings.differs(old.settings, _POLARITY_KEYS))
         has_run = axis.hardware.has_moved or axis.wear.travel_nm
-        if old and is_inverted and has_run and old.holding.may_slip and not axis.is_supported:
+        if (
+            old
+            and is_inverted
+            and has_run
+            and old.holding.may_slip
+            and not axis.words[at.SUPPORTED]
+        ):
             raise Refusal(
                 "HOLDING",
                 "changing brake.active or driver.enable_active can drop the load; support it, "
@@ -145,6 +152,10 @@ class Configuration:
 
     def _install(self, design: Design, payload: "str | None", doubt: "str | None" = None) -> None:
         old = self.design
+        if design.complete()[1].has_sensors and not self.axis.sensors:
+            from screw_actuator.axis.sensors import Sensors
+
+            self.axis.sensors = Sensors(self.axis)
         self.axis.adopt(design, records.stamp(self.texts), doubt)
         self.design, self._payload, self.payload_note = design, payload, doubt
         self._on_change(old)

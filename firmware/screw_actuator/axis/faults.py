@@ -27,7 +27,7 @@ FAULTS = (
     ("SHORT", "the driver found a short in a motor coil",
         "switch the supply off and check the motor's wiring"),
     ("STALL", "the driver reports a stall or an overload",
-        "remove the obstruction or state the true load; failing that, lower stall.threshold"),
+        "remove the obstruction or state the true load; failing that, run calibrate stall"),
     ("OPEN_COIL", "a motor coil carries no current",
         "switch the supply off, and check the motor's plug and its four wires"),
     ("STEPS_LATE", "the step pulses were not ready in time, so the motor was halted",
@@ -40,13 +40,22 @@ FAULTS = (
         "check the cable and the host program, or raise link.timeout"),
     ("HOME_STUCK", "the homing signal stayed on after backing off",
         "check the switch and its wire, and if the carriage is still on it, home again or raise "
-        "homing.back_off; if sensorless, lower stall.threshold"),
+        "homing.back_off; if sensorless, run calibrate stall"),
     ("HOME_MISSED", "no homing signal came within the length of the travel",
-        "check the switch and homing.direction; if sensorless, raise stall.threshold"),
+        "check the switch and homing.direction; if sensorless, run calibrate stall"),
     ("DRIVER_ALARM", "the driver's alarm input tripped",
         "check the driver's lights and supply, and the alarm's wire and driver.alarm_active"),
     ("DRIVER_OFF", "the driver stayed off when it was enabled",
         "check its enable wire and driver.enable_active"),
+    ("SLIP", "the shaft did not keep up with the pulses, or ran ahead",
+        "remove the obstruction, or state the true load"),
+    ("ENCODER", "the encoder did not follow the motor",
+        "check its plug, encoder.reversed and encoder.counts_per_rev, and that the shaft can turn"),
+    ("BRAKE_SLIP", "the load slipped at rest, so the motor now holds it",
+        "lower or support the load, and mend the brake"),
+    ("OVERLOAD", "the force passed load_cell.max_force",
+        "find the cause, and move the other way"),
+    ("LOAD_CELL", "the load cell's HX711 stopped answering", "check its supply and its wires"),
 )
 # fmt: on
 

@@ -36,8 +36,14 @@ class Homing:
         self._may_back_off = bool(position.doubt()) or position.is_assumed or room >= self._back_off
 
     def run(self) -> "Iterator[None]":
+        """It ends as soon as a stop or a fault has ended the homing."""
+        steps = self._find_end()
         try:
-            yield from self._find_end()
+            while self._words[at.HOMING]:
+                next(steps)
+                yield
+        except StopIteration:
+            pass
         except _Failure as failure:
             self._axis.fail(failure.args[0])
 
@@ -97,27 +103,37 @@ class Homing:
     def _find_stop(self) -> "Generator[None, None, int]":
         """A stall with no free running before it may be a stuck signal, or a start at the stop."""
         axis, s = self._axis, self._words
+        run_up_nm = nanometres(axis.design.run_up_mm(axis.drive))
+        run_up = self._back_off + axis.position.to_steps(run_up_nm)
+        if s[at.LEARNS_READING] and not axis.design.settings["stall.speeds"]:
+            # A start at the stop would be taken for free running. This makes room at either end.
+            yield from self._run_into(run_up)
+            yield from self._back_away(s[at.NUT], run_up)
         touch = yield from self._touch_stop(self._seek)
         if not s[at.RAN_FREE]:
-            run_up_nm = nanometres(axis.design.run_up_mm(axis.drive))
-            run_up = self._back_off + axis.position.to_steps(run_up_nm)
-            yield from self._go_to(touch - self._toward * run_up, self._speed_mm_s, codes.BY_STALL)
-            if s[at.TOUCH_TICKS]:  # a stall both ways
-                raise _Failure(codes.HOME_STUCK)
+            yield from self._back_away(touch, run_up)
             touch = yield from self._touch_stop(2 * run_up)
         if not s[at.RAN_FREE]:
             raise _Failure(codes.HOME_STUCK)
         return touch
 
+    def _back_away(self, start: int, run_up: int) -> "Iterator[None]":
+        yield from self._go_to(start - self._toward * run_up, self._speed_mm_s, codes.BY_STALL)
+        if self._words[at.TOUCH_TICKS]:  # a stall both ways
+            raise _Failure(codes.HOME_STUCK)
+
     def _touch_stop(self, reach: int) -> "Generator[None, None, int]":
+        yield from self._run_into(reach)
+        if not self._words[at.TOUCH_TICKS]:
+            raise _Failure(codes.HOME_MISSED)
+        return self._words[at.TOUCH_STEPS]
+
+    def _run_into(self, reach: int) -> "Iterator[None]":
         axis, s = self._axis, self._words
         peak_nm = axis.drive.envelope(self._toward).peak_torque_nm
         margin = min(axis.design.settings["homing.safety_factor"], axis.drive.safety_factor)
         code = axis.driver.code(axis.drive.move_current_a(peak_nm * margin))
         end = s[at.NUT] + self._toward * reach
         yield from self._go_to(end, self._speed_mm_s, codes.BY_STALL, code)
-        if not s[at.TOUCH_TICKS]:
-            raise _Failure(codes.HOME_MISSED)
-        while s[at.PHASE] > codes.HELD:
+        while s[at.TOUCH_TICKS] and s[at.PHASE] > codes.HELD:
             yield
-        return s[at.TOUCH_STEPS]

@@ -21,7 +21,7 @@ _RECOVERY_MS = 120  # for a driver to be set up again at any baud rate, or for a
 
 def move_to(axis: "Axis", position_nm: int, speed_mm_s: "float | None") -> float:
     """Start or re-aim a move; return its speed."""
-    _check_can_move(axis)
+    check_can_move(axis)
     doubt = axis.position.doubt()
     if doubt:
         raise Refusal(
@@ -34,7 +34,7 @@ def move_to(axis: "Axis", position_nm: int, speed_mm_s: "float | None") -> float
 
 def move_by(axis: "Axis", distance_nm: int, speed_mm_s: "float | None") -> float:
     """Relative to the last target, so that rounding to steps never adds up."""
-    _check_can_move(axis)
+    check_can_move(axis)
     position, trusted = axis.position, not axis.position.doubt()
     span_nm = axis.travel_nm[1] - axis.travel_nm[0]
     if not trusted and abs(distance_nm) > span_nm:
@@ -49,7 +49,7 @@ def move_by(axis: "Axis", distance_nm: int, speed_mm_s: "float | None") -> float
 
 def jog(axis: "Axis", velocity_mm_s: float) -> float:
     """A move to the end of travel, so it slows in time."""
-    _check_can_move(axis)
+    check_can_move(axis)
     position, trusted = axis.position, not axis.position.doubt()
     direction = 1 if velocity_mm_s > 0 else -1
     here_nm, end_nm = position.nm(), axis.travel_nm[direction > 0]
@@ -63,11 +63,13 @@ def jog(axis: "Axis", velocity_mm_s: float) -> float:
 
 
 def home(axis: "Axis") -> None:
-    _check_can_move(axis)
+    check_can_move(axis)
     method = axis.design.settings["homing.method"]
     if method not in ("switch", "sensorless"):
         raise Refusal("NO_HOMING", f"homing.method is {method}; set the position instead")
     check_at_rest(axis, "home")
+    if axis.sensors:
+        axis.sensors.check_way(1 if axis.design.settings["homing.direction"] == "positive" else -1)
     axis.start_homing(Homing(axis).run())
 
 
@@ -107,12 +109,14 @@ def clear(axis: "Axis") -> None:
 
 def switch_off(axis: "Axis", force: bool) -> None:
     check_at_rest(axis, "switch the motor off")
-    if axis.words[at.MOTOR_ON] and axis.design.holding.motor_stays_on and not force:
+    if axis.words[at.MOTOR_ON] and axis.words[at.STAYS_ON] and not force:
         raise Refusal("HOLDING", "the motor holds the load; support it, then use force")
-    if axis.motor_alone_holds():
+    if axis.motor_alone_holds() and axis.words[at.PROOF] != codes.PROVEN:
         axis.position.distrust("the motor was switched off under load")
-    axis.is_supported |= force
+    axis.words[at.SUPPORTED] |= force
     axis.call(state_machine.switch_off, 0)
+    if axis.sensors and force:
+        axis.sensors.let_go()
 
 
 def check_at_rest(axis: "Axis", action: str) -> None:
@@ -120,7 +124,7 @@ def check_at_rest(axis: "Axis", action: str) -> None:
         raise Refusal("BUSY", f"cannot {action} until the axis is at rest; stop it, or wait")
 
 
-def _check_can_move(axis: "Axis") -> None:
+def check_can_move(axis: "Axis") -> None:
     s = axis.words
     if s[at.FAULTS]:
         raise _latched(axis)
@@ -129,8 +133,8 @@ def _check_can_move(axis: "Axis") -> None:
         raise Refusal("NO_POWER", "no motor power; switch the supply on, or check the UART wire")
     if problem and problem != codes.DRIVER_RESET:  # after which it is being set up again
         raise Refusal("FAULT", faults.describe(problem))
-    if s[at.HOMING] or (s[at.TOUCH] and s[at.ACTIVE]):
-        raise Refusal("BUSY", "the axis is homing; wait, or stop it")
+    if axis.routine or (s[at.TOUCH] and s[at.ACTIVE]):
+        raise Refusal("BUSY", "the axis is homing, pushing or being tested; wait, or stop it")
     if s[at.LEAVE_STEPS] and s[at.OPEN] & codes.BOTH_LIMITS == codes.BOTH_LIMITS:
         raise Refusal(
             "LIMIT",
@@ -173,6 +177,8 @@ def _move(axis: "Axis", position_nm: int, wanted_mm_s: "float | None", trusted: 
         limit = "requested speed"
     if way and s[at.OPEN] & (codes.MAX_INPUT if way > 0 else codes.MIN_INPUT):
         raise Refusal("LIMIT", "the limit switch ahead is tripped; move away, or mend its wire")
+    if axis.sensors:
+        axis.sensors.check_way(way)
     if not axis.start(nut_steps, speed_mm_s, False):
         raise _latched(axis)
     axis.position.note_target(position_nm, nut_steps)

@@ -12,8 +12,9 @@ MOTOR_POWER, DRIVER_RESET, DRIVER_LINK, OVERHEAT, SHORT = 4, 5, 6, 7, 8
 STALL, OPEN_COIL, STEPS_LATE, RESTARTED = 9, 10, 11, 12
 LOOP_STALLED, LINK_LOST, HOME_STUCK, HOME_MISSED = 13, 14, 15, 16
 DRIVER_ALARM, DRIVER_OFF = 17, 18
-BRIDGE_OFF = 19  # a short flag that is not yet known to be true or false; never reported
-FAULT_COUNT = 20
+SLIP, ENCODER, BRAKE_SLIP, OVERLOAD, LOAD_CELL = 19, 20, 21, 22, 23
+BRIDGE_OFF = 24  # a short flag that is not yet known to be true or false; never reported
+FAULT_COUNT = 25
 
 RAMP_FAULTS = 1 << LOOP_STALLED | 1 << LINK_LOST | 1 << HOME_STUCK | 1 << HOME_MISSED
 SUPPLY_FAULTS = 1 << MOTOR_POWER | 1 << DRIVER_RESET
@@ -32,6 +33,16 @@ POWERED_UP, SLIPPED = 1, 2
 
 # Stages of the coil test.
 PREPARING, TURNING, JUDGING, RESTORING = 1, 2, 3, 4
+
+# What is known of the encoder, apart from nothing yet.
+PROVEN, DISPROVEN = 1, 2
+
+# Why the motor's current is kept up. The first raises it, but leaves a screw that locks to hold.
+TO_BACK_OFF, TO_HOLD, AFTER_SLIP = 1, 2, 3
+
+NO_VALUE = 1 - (1 << 30)  # of a sensor's reading
+FULL_SCALE = 1 << 23  # of an HX711
+SATURATED = 1 << 26  # more than any force
 
 # The fields of SUMMARY, by their lowest bit.
 PHASE_BIT, STATE_BIT, MOTOR_BIT, BRAKE_BIT, CODE_BIT, FAULT_BIT = 0, 3, 6, 7, 8, 13

@@ -13,6 +13,7 @@ ALL_INPUTS, LOW_INPUTS = PORT + 12, PORT + 13  # by GPIO; the second are those a
 ANY_EDGE, DIVISOR, HALVINGS_SET = range(PORT + 14, PORT + 17)
 # Four of each: the input's bit, its GPIO, and how many edges it has had since the last tick.
 INPUT_BITS, INPUT_GPIOS, EDGES = PORT + 17, PORT + 21, PORT + 25
+SENSOR_PIO, COUNTS_EDGES = PORT + 29, PORT + 30
 MOST_EDGES = 8  # then its interrupt is off until the tick, so that noise cannot starve the tick
 
 # Registers, in words from the start of their block.
@@ -28,7 +29,11 @@ UART_WHOLE, UART_FRACTION, UART_LINE = 9, 10, 11  # the divisor counts once the 
 PIO_CONTROL, FIFO_LEVELS, STEPPER_FIFO, HIGH_FIFO, LOW_FIFO = 0, 3, 4, 9, 10
 STEPPER_WRAP, STEPPER_EXEC, HIGH_EXEC, LOW_EXEC = 51, 54, 60, 66
 STEPPER_RUNS, STEPPER_RESTARTS, LOW_LEVEL = 0x01, 0x10, 0xF00000
+# And of those in sensors.py.
+A_FIFO, B_FIFO, CELL_FIFO, A_EXEC, B_EXEC = 8, 9, 10, 54, 60
+ENCODER_RUNS, CELL_RUNS, B_HAS_TWO, CELL_LEVEL = 0x03, 0x04, 0x2000, 0xF00000
 
 # PIO instructions (3.4).
 PULL_NOBLOCK, MOV_ISR_OSR, IN_X_30, JMP_STEP_LOW = 0x8080, 0xA0C7, 0x403E, 0x1000
+IN_Y_30 = 0x405E
 PHASE_OVERHEAD_CYCLES = 3  # STEP is high for ISR + 3 cycles, and low for the delay + 3

@@ -29,6 +29,7 @@ FASTEST_BAUD = 460_800  # a write and the read that verifies it then fit between
 MOST_HALVINGS = 3
 
 RINGING_US = 50_000  # for a rotor that has jumped to its field to come to rest
+TEST_FULL_STEPS_S = 250  # at which the field turns while the brake holds
 STALE_FULL_STEPS = 6  # for which an open-load flag may be old news
 BOUNCE_TICKS = 100  # a switch that trips again within this time has only bounced
 LOOP_PATIENCE_TICKS = 300  # several times the longest garbage collection
@@ -36,3 +37,15 @@ TOUCH_STOP_TICKS = 10  # a homing switch that has been open so long starts the r
 TOUCH_SURE_TICKS = 50  # and after so long the touch counts
 STOP_SPIN_US = 200  # the longest filter that the stop input's own interrupt waits out
 WATCHDOG_MS = 2000  # a save can keep the tick away for several flash erases
+
+PROOF_FULL_STEPS = 24  # an encoder that has followed so far in one move is believed
+DRIFT_TICKS = 15  # a rotor that has lost its field runs away sooner than this
+WATCH_TICKS = 50  # after the shaft last moved; until then nothing is written to the flash
+STILL_US = 20_000  # a shaft that takes longer over a full step counts as stopped by its brake
+SLIDE_US = 300_000  # with three engage times, the longest that a load may slide on its brake
+SETTLE_TICKS = 40  # before the lag is metered at a new speed or current
+LONGEST_TURN_TICKS = 100_000
+PART_BITS = 8
+FAST_CELL_TICKS, SLOW_CELL_TICKS = 45, 350  # of silence, from an HX711 at 80 and at 10 Hz
+WAKING_TICKS = 700  # it takes 400 ms to settle at 10 Hz
+MOST_BAD_WORDS = 5  # in a row

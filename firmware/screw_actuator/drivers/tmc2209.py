@@ -26,7 +26,7 @@ _LEAST_POWER_DOWN = 2  # 44 ms; StealthChop cannot tune with less
 _MICROSTEPS_BY_MRES = (256, 128, 64, 32, 16, 8, 4, 2, 1)
 _TUNING_US = 140_000  # StealthChop needs over 130 ms at rest at the run current (page 38)
 
-_TEST_FULL_STEPS, _TEST_FULL_STEPS_S = 6, 250
+_TEST_FULL_STEPS = 6
 
 
 class Tmc2209(StepDirDriver):
@@ -54,11 +54,8 @@ class Tmc2209(StepDirDriver):
         limits[at.STALL_SPEEDS] = speed_word(drive, 0.999 * low_mm_s)
         limits[at.STALL_SPEEDS + 1] = speed_word(drive, high_mm_s)
         limits[at.STALL_READING] = 2 * settings["stall.threshold"] or -1
+        limits[at.LEARNS_READING] = not settings.has("stall.threshold")
         self._fill_jobs(limits)
-        rate_hz = min(_TEST_FULL_STEPS_S * limits[at.FULL_STEP], settings["driver.max_step_rate"])
-        limits[at.TEST_CYCLES] = min(
-            int(timing.CLOCK_HZ / rate_hz), timing.MAX_SEGMENT_PERIOD_CYCLES
-        )
         if settings["driver.coil_check"]:
             self._fill_coil_checks(limits)
 
@@ -70,7 +67,7 @@ class Tmc2209(StepDirDriver):
             # Half of what would drag the brake, and of what the supply can drive at that speed.
             brake_nm = settings["brake.holding_torque"] * holding.brake_gearing
             spare_nm = brake_nm / self.design.load.gear_ratio - holding.back_drive_at_motor_nm
-            test_rev_s = _TEST_FULL_STEPS_S / settings["motor.steps_per_rev"]
+            test_rev_s = timing.TEST_FULL_STEPS_S / settings["motor.steps_per_rev"]
             test_nm = min(spare_nm, motor.torque_nm(drive.cap_a, test_rev_s)) / 2
             limits[at.TEST_CODE] = max(1, self.code(motor.current_a(test_nm)) - 1)
             limits[at.TEST_STEPS] = _TEST_FULL_STEPS * limits[at.FULL_STEP]

@@ -39,6 +39,6 @@ def follow_turn(s: ptr32) -> int:
     s[at.ADRIFT] = 0
     s[at.FIELD_PHASE] = -1
     s[at.TEST_STAGE] = codes.RESTORING
-    if s[at.TEST_STEPS] and (s[at.CLEAR_READINGS] < 2 or s[at.CLEAR_READINGS + 1] < 2):
-        return codes.OPEN_COIL
-    return 0
+    if not s[at.TEST_STEPS] or not s[at.COIL_TOP_SPEED]:  # it was not the coils' test
+        return 0
+    return codes.OPEN_COIL if s[at.CLEAR_READINGS] < 2 or s[at.CLEAR_READINGS + 1] < 2 else 0

@@ -10,16 +10,18 @@ from screw_actuator.viper import micropython, ptr32
 
 @micropython.viper
 def judge_stallguard(s: ptr32, reading: int) -> int:
-    """Two low readings in a row are a stall.
+    """A stall is four low readings in a row, from opposite sides of the field.
 
-    A reading comes every 3 ms. The driver averages four full steps, which is 20 ms at the lowest
-    valid speed, so the first eight readings are passed over.
+    A motor that runs freely can read nearly 0 for one full step in every four. A reading comes
+    every 3 ms. The driver averages four full steps, which is 20 ms at the lowest speed that needs
+    no calibration, so the first eight readings are passed over.
     """
     speed = s[at.SPEED] if s[at.SPEED] > 0 else 0 - s[at.SPEED]
-    if (
-        speed < s[at.STALL_SPEEDS]
-        or speed > s[at.STALL_SPEEDS + 1]
-        or (s[at.GAIN] and s[at.TOUCH] == codes.BY_STALL)
+    is_cruising = 1 if speed and s[at.SPEED] == s[at.CRUISE_SPEED] else 0
+    if s[at.GAIN]:
+        s[at.STEADY_FROM] = s[at.TRAVEL]
+    if (s[at.GAIN] and s[at.TOUCH] == codes.BY_STALL) or (
+        not is_cruising and (speed < s[at.STALL_SPEEDS] or speed > s[at.STALL_SPEEDS + 1])
     ):
         forget_stallguard(s)
         return 0
@@ -27,17 +29,31 @@ def judge_stallguard(s: ptr32, reading: int) -> int:
         s[at.TO_SETTLE] -= 1
         return 0
     s[at.STALLGUARD] = reading
-    if reading > s[at.STALL_READING]:
+    limit = s[at.STALL_READING]
+    steady_steps = (s[at.TRAVEL] - s[at.STEADY_FROM]) & timing.WRAP_MASK
+    if is_cruising:
+        limit = s[at.CRUISE_READING] if steady_steps > 8 * s[at.FULL_STEP] else -1
+    elif s[at.LEARNS_READING] and s[at.TOUCH] == codes.BY_STALL:
+        if s[at.FREE_READING] * 27 >> 8 > limit:  # 84 % of the mean
+            limit = s[at.FREE_READING] * 27 >> 8
+        if reading > limit:
+            mean = s[at.FREE_READING] >> 3
+            s[at.FREE_READING] += reading - mean if mean else reading << 3
+    if reading > limit:
         s[at.LOW_READINGS] = 0
+        s[at.LOW_STEPS] = 0
         s[at.RAN_FREE] = 1
         return 0
     s[at.LOW_READINGS] += 1
-    if s[at.LOW_READINGS] < 2:
+    s[at.LOW_STEPS] |= 1 << (s[at.MOTOR] // s[at.FULL_STEP] & 3)
+    if s[at.LOW_READINGS] & 1:  # an uneven pace, which the field cannot keep in step with
+        s[at.NEXT_READ] = codes.SG_RESULT
+    if s[at.LOW_READINGS] < 4 or not s[at.LOW_STEPS] & s[at.LOW_STEPS] >> 2:
         return 0
     # A motor that is unplugged also reads as stalled. Its flags stay on, where a flicker ends.
     if s[at.FLAG_TICKS] > 9 or s[at.FLAG_TICKS + 1] > 9:
         return codes.OPEN_COIL
-    if s[at.FLAG_TICKS] + s[at.FLAG_TICKS + 1] and s[at.LOW_READINGS] < 6:
+    if s[at.FLAG_TICKS] + s[at.FLAG_TICKS + 1] and s[at.LOW_READINGS] < 9:
         return 0
     return codes.STALL
 
@@ -46,6 +62,9 @@ def judge_stallguard(s: ptr32, reading: int) -> int:
 def forget_stallguard(s: ptr32) -> None:
     s[at.STALLGUARD] = -1
     s[at.TO_SETTLE] = 8
+    s[at.STEADY_FROM] = s[at.TRAVEL]
+    s[at.FREE_READING] = 0
+    s[at.LOW_STEPS] = 0
     s[at.LOW_READINGS] = 0
 
 

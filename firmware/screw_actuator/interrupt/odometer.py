@@ -31,6 +31,7 @@ def relabel(s: ptr32) -> None:
     s[at.TARGET] = s[at.NUT]
     s[at.OFF_COURSE] = 0
     s[at.MOTOR] = s[at.NUT] + s[at.ORDER_PLAY]
+    s[at.MOTOR_WAS] = s[at.MOTOR]
     s[at.DRIFT] = s[at.ORDER_DRIFT]
     s[at.ZERO] = (s[at.COUNT] - s[at.SIGN] * (s[at.MOTOR] + s[at.DRIFT])) & timing.WRAP_MASK
 

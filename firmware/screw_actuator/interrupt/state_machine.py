@@ -158,6 +158,9 @@ def set_position(s: ptr32, homing: int) -> int:
     relabel(s)
     s[at.HOMING] = 0
     s[at.LOST_AT] = 0
+    s[at.LAG] = 0
+    s[at.VOUCHES] = 1
+    s[at.SHIFTS] = (s[at.SHIFTS] + 1) & timing.WRAP_MASK
     advance(s, 0)
     return 1
 

@@ -8,7 +8,7 @@ from screw_actuator.axis import orders
 from screw_actuator.axis.position import NM_PER_MM
 from screw_actuator.constants import codes
 from screw_actuator.constants import layout as at
-from screw_actuator.decimals import parse_millionths
+from screw_actuator.decimals import parse_millionths, parse_speed
 from screw_actuator.protocol import replies, wire
 from screw_actuator.storage import settings
 from shared_calc import schema
@@ -35,8 +35,8 @@ class Commands:
         self._draft: dict[str, str] | None = None
         self._keeps = self._sets_mass = False  # of that draft
         self._collections, self._is_packing = 0, False
-        # word: (handler, usage); brackets mark what may be left out
-        table: dict[bytes, tuple[Callable[..., str], str]] = {
+        # word: (handler, usage); brackets mark what may be left out; None is in measuring.py
+        table: dict[bytes, tuple[Callable[..., str] | None, str]] = {
             b"hello": (self._hello, ""),
             b"help": (self._help, ""),
             b"ping": (lambda: _DONE, ""),
@@ -51,7 +51,7 @@ class Commands:
             b"estop": (self._estop, ""),
             b"clear": (self._clear, ""),
             b"off": (self._off, "[force]"),
-            b"stream": (self._stream, "RATE_HZ [brief]"),
+            b"stream": (self._stream, "RATE_HZ [brief] [sensors]"),
             b"link": (self._link, "[TIMEOUT_MS]"),
             b"payload": (self._payload, "MASS_KG"),
             b"wear": (self._wear, "[reset]"),
@@ -60,6 +60,14 @@ class Commands:
             b"begin": (self._begin, "[keep]"),
             b"set": (self._set, "KEY JSON_VALUE"),
             b"commit": (self._commit, "[reset]"),
+            b"push": (None, "FORCE_N DISTANCE_MM [SPEED_MM_S]"),
+            b"gauge": (None, "DISTANCE_MM SPEED_MM_S CURRENT_A"),
+            b"strain": (None, "CURRENT_A"),
+            b"timebrake": (None, ""),
+            b"result": (None, ""),
+            b"sense": (None, ""),
+            b"ticktime": (None, ""),
+            b"friction": (None, "[VALUE]"),
         }
         self._table = {
             word: (handler, usage, len(usage.split()) - usage.count("["), len(usage.split()))
@@ -84,7 +92,11 @@ class Commands:
         if (word in _LASTING) is not self._is_packing:
             self._is_packing = not self._is_packing
             self._configuration.axis.hardware.pack_heap(self._is_packing)
-        return handler(*words)
+        if handler:
+            return handler(*words)
+        from screw_actuator.protocol import measuring
+
+        return str(getattr(measuring, word.decode())(self._axis(), *words))
 
     def _hello(self) -> str:
         design = self._configuration.design
@@ -105,11 +117,11 @@ class Commands:
 
     def _move(self, position: bytes, speed: "bytes | None" = None) -> str:
         position_nm = parse_millionths("position", position)
-        return self._accepted(orders.move_to(self._axis(), position_nm, _speed(speed)))
+        return self._accepted(orders.move_to(self._axis(), position_nm, parse_speed(speed)))
 
     def _move_by(self, distance: bytes, speed: "bytes | None" = None) -> str:
         distance_nm = parse_millionths("distance", distance)
-        return self._accepted(orders.move_by(self._axis(), distance_nm, _speed(speed)))
+        return self._accepted(orders.move_by(self._axis(), distance_nm, parse_speed(speed)))
 
     def _jog(self, velocity: bytes) -> str:
         velocity_mm_s = parse_millionths("velocity", velocity) / NM_PER_MM
@@ -145,11 +157,14 @@ class Commands:
         orders.switch_off(self._axis(), _flag(word, b"force"))
         return _DONE
 
-    def _stream(self, rate: bytes, word: "bytes | None" = None) -> str:
+    def _stream(self, rate: bytes, *words: bytes) -> str:
         rate_hz = _whole("rate", rate, 1, wire.MAX_STREAM_HZ)
         axis = self._axis()
-        self._telemetry.start(rate_hz, _flag(word, b"brief"))
-        return replies.stream(axis)
+        wants_sensors = b"sensors" in words[-1:]
+        is_brief = [_flag(word, b"brief") for word in words[: len(words) - wants_sensors]]
+        has_sensors = wants_sensors and axis.design.complete()[1].has_sensors
+        self._telemetry.start(rate_hz, bool(is_brief), has_sensors)
+        return replies.stream(axis, has_sensors)
 
     def _link(self, timeout: "bytes | None" = None) -> str:
         session = self._session
@@ -164,6 +179,9 @@ class Commands:
     def _wear(self, word: "bytes | None" = None) -> str:
         if _flag(word, b"reset"):
             orders.check_at_rest(self._axis(), "reset the wear totals")
+            from screw_actuator.storage import friction
+
+            friction.erase(self._configuration.axis.hardware.storage)
             self._configuration.axis.wear.reset(self._axis().words[at.SECONDS])
         return replies.wear(self._configuration.axis.wear)
 
@@ -203,15 +221,6 @@ class Commands:
         if self._draft is None:
             raise Refusal("BAD_COMMAND", "no change is open; send begin or begin keep first")
         return self._draft
-
-
-def _speed(text: "bytes | None") -> "float | None":
-    if text is None:
-        return None
-    speed_mm_s = parse_millionths("speed", text) / NM_PER_MM
-    if speed_mm_s <= 0:
-        raise Refusal("BAD_ARGUMENT", f"speed must be above 0 mm/s, not {text.decode()}")
-    return speed_mm_s
 
 
 def _whole(name: str, text: bytes, low: int, high: int) -> int:

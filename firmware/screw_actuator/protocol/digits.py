@@ -1,12 +1,12 @@
 """Prints telemetry rows without allocating. It is viper code, but it runs in the loop."""
 
+from screw_actuator.constants import codes, timing
 from screw_actuator.constants import layout as at
-from screw_actuator.constants import timing
 from screw_actuator.viper import micropython, ptr8, ptr32
 
 
 @micropython.viper
-def print_rows(s: ptr32, out: ptr8, end: int, ending: ptr8) -> int:
+def print_rows(s: ptr32, out: ptr8, end: int, ending: ptr8, readings: ptr32) -> int:
     """Append rows from index `end` while `ending` describes them, and return the new end."""
     while s[at.TAIL] != s[at.HEAD] and end < s[at.SAMPLE_ROOM]:
         row = at.ROWS + s[at.TAIL] * at.ROW_WORDS
@@ -14,9 +14,15 @@ def print_rows(s: ptr32, out: ptr8, end: int, ending: ptr8) -> int:
             if s[row + at.ROW_SPEED + field] != s[at.DESCRIBED + field]:
                 return end
         out[end] = 64  # @
-        for field in range(5):
-            value = s[row + field]
+        for field in range(s[at.FIELDS]):
+            if field < 5:
+                value = s[row + field]
+            else:
+                value = readings[s[at.TAIL] * at.READING_WORDS + field - 5]
             end += 1
+            if value == codes.NO_VALUE:
+                out[end] = 44  # ,
+                continue
             if value < 0:
                 out[end] = 45  # -
                 end += 1

@@ -10,7 +10,7 @@ from screw_actuator.constants import codes, timing
 from screw_actuator.constants import layout as at
 from screw_actuator.decimals import millimetres
 from screw_actuator.drivers.units import words_per_mm_s
-from screw_actuator.protocol.wire import SAMPLE_FIELDS
+from screw_actuator.protocol.wire import BRIEF_FIELDS, SAMPLE_FIELDS, SENSOR_FIELDS
 from shared_calc import advice
 
 TYPE_CHECKING = False
@@ -30,9 +30,10 @@ _STATUS = (
     '"motor_on": %s, "motor_alone_holds": %s, '
     '"current_a": %.4g, "at_rest": %s, "trusted": %s, "limit": %s, "phase": "%s", '
     '"fault": %s, "message": %s, "warnings": %s, "recent_faults": %s, "reset_cause": "%s", '
-    '"uptime_s": %d, "dropped_samples": %d, "wear": %s}'
+    '"uptime_s": %d, "dropped_samples": %d, "wear": %s, "measured_position_mm": %s}'
 )
 _WEAR = '{"travel_mm": %d, "cycles": %d, "brake_applications": %d}'
+_NO_READINGS = 'null, "measured_torque_nm": null, "force_n": null'
 _BOOLEAN = ("false", "true")
 _NO_MOTION = (
     "unconfigured", 0, 0, 0, "none", "false", "false", 0, "true", "false", "null", PHASES[0],
@@ -55,7 +56,8 @@ def status(configuration: "Configuration") -> str:
     name = faults.name(fault) if fault else None
     news = (_json(name), _json(message), _json(warnings), _json(recent))
     board = (axis.hardware.reset_cause, s[at.SECONDS], s[at.DROPPED], wear(axis.wear))
-    return _STATUS % (motion + news + board)
+    readings = axis.sensors.readings() if axis.sensors else _NO_READINGS
+    return _STATUS % (motion + news + board + (readings,))
 
 
 def _json(value: object) -> str:
@@ -108,8 +110,15 @@ def _warnings(configuration: "Configuration", axis: "Axis", doubt: "str | None")
         warnings.append(advice.BRAKE_PULL_UP)
     if holding.load_unstated:
         warnings.append(advice.NO_LOAD)
-    if holding.motor_alone_holds:
+    if axis.words[at.ALONE]:
         warnings.append("only motor current holds the load; it can fall if power is lost")
+    if axis.sensors:
+        warnings += axis.sensors.warnings()
+    if not axis.words[at.PULSE_UNITS]:
+        if not axis.words[at.READS_LOAD]:
+            warnings.append("stalls go unseen with this driver or chopper; an encoder sees them")
+        elif not any(axis.design.settings["stall.positive"]):
+            warnings.append("stalls may go unseen; run screwctl calibrate stall")
     if position.is_assumed and not doubt:
         warnings.append(advice.ZERO_ASSUMED)
     return warnings
@@ -157,6 +166,13 @@ def settings(texts: "dict[str, str]") -> str:
     return str(out.getvalue())
 
 
-def stream(axis: "Axis") -> str:
+def stream(axis: "Axis", has_sensors: bool) -> str:
     length_nm, steps = axis.position.whole_turns
-    return _with_lengths({"steps_per_rev": steps, "fields": SAMPLE_FIELDS}, lead_mm=length_nm)
+    fields: dict[str, object] = {"steps_per_rev": steps, "fields": SAMPLE_FIELDS}
+    if has_sensors and axis.sensors:
+        fields["fields"] = (
+            SAMPLE_FIELDS[:BRIEF_FIELDS] + SENSOR_FIELDS + SAMPLE_FIELDS[BRIEF_FIELDS:]
+        )
+        fields["lag_units_per_step"] = axis.words[at.PULSE_UNITS] or None
+        fields["force_n_per_count"] = axis.sensors.n_per_count or None
+    return _with_lengths(fields, lead_mm=length_nm)

@@ -7,30 +7,35 @@ from screw_actuator.constants import layout as at
 from screw_actuator.drivers.units import speed_word, words_per_mm_s
 from screw_actuator.protocol.digits import print_rows
 from screw_actuator.protocol.lines import SAMPLE_ROOM
+from screw_actuator.protocol.wire import BRIEF_FIELDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from screw_actuator.axis.axis import Axis
+    from screw_actuator.hardware import Channel
     from screw_actuator.protocol.lines import Outbox
 
 _MILLISTEPS_S_PER_WORD = 1000 / timing.WORDS_PER_HZ
 
 
 class Telemetry:
-    def __init__(self, axis: "Axis", outbox: "Outbox") -> None:
+    def __init__(self, axis: "Axis", channel: "Channel", outbox: "Outbox") -> None:
+        self._channel = channel
         self._axis, self._words, self._outbox = axis, axis.words, outbox
         self._words[at.SAMPLE_ROOM] = SAMPLE_ROOM
         self._ending: Any = b""
         self._full_until = 0  # up to this speed every current gives its whole torque
         self.start(0)
 
-    def start(self, rate_hz: int, brief: bool = False) -> None:
+    def start(self, rate_hz: int, brief: bool = False, has_sensors: bool = False) -> None:
         """A brief sample leaves out its last fields while they repeat the sample before."""
         s = self._words
         s[at.RATE_HZ] = 0
-        s[at.NUMBER] = s[at.HEAD] = s[at.TAIL] = 0
+        s[at.NUMBER] = s[at.HEAD] = s[at.TAIL] = s[at.HEAD_WAS] = 0
+        s[at.FIELDS] = BRIEF_FIELDS + at.READING_WORDS * has_sensors
+        self._readings = self._channel.readings
         s[at.CREDIT], s[at.BRIEF] = timing.TICK_HZ - rate_hz, brief
         self._rate_hz = rate_hz
         self.forget_model()
@@ -48,7 +53,7 @@ class Telemetry:
     def print_some(self) -> bool:
         """Print waiting samples while there is room. True if a further call could print more."""
         s, outbox = self._words, self._outbox
-        outbox.end = print_rows(s, outbox.buffer, outbox.end, self._ending)
+        outbox.end = print_rows(s, outbox.buffer, outbox.end, self._ending, self._readings)
         if s[at.TAIL] == s[at.HEAD] or outbox.end >= SAMPLE_ROOM:
             return False
         row = at.ROWS + s[at.TAIL] * at.ROW_WORDS
@@ -60,7 +65,7 @@ class Telemetry:
         s[at.DESCRIBED], s[at.DESCRIBED + 1] = speed, gain
         s[at.DESCRIBED + 2], s[at.DESCRIBED + 3] = target, summary
         s[at.ENDING_BYTES], s[at.NEXT_NUMBER] = len(self._ending), -1
-        outbox.end = print_rows(s, outbox.buffer, outbox.end, self._ending)
+        outbox.end = print_rows(s, outbox.buffer, outbox.end, self._ending, self._readings)
         return s[at.TAIL] != s[at.HEAD]
 
 

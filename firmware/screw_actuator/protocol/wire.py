@@ -16,6 +16,7 @@ SAMPLE_FIELDS = (
     "sample", "seconds", "microseconds", "position_steps", "stallguard", "speed_millisteps_s",
     "torque_unm", "available_torque_unm", "target_steps", "current_ma", "brake", "state", "fault",
 )  # fmt: skip
+SENSOR_FIELDS = ("lag_units", "measured_torque_unm", "force_counts")  # they follow the fifth
 
 
 def seal(text: str) -> str:

@@ -17,6 +17,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from screw_actuator.viper import ptr32
+
 _WATCHDOG_CTRL_CLEAR, _WATCHDOG_ENABLE = 0x4005B000, 1 << 30
 
 
@@ -48,6 +50,11 @@ class Rp2040:
 
     def sleep_ms(self, duration_ms: int) -> None:
         time.sleep_ms(duration_ms)
+
+    def time_interrupts(self, words: "ptr32", duration_us: int) -> "tuple[int, int] | None":
+        from screw_actuator.rp2040.meter import time_interrupts
+
+        return time_interrupts(words, duration_us)
 
     def arm_watchdog(self) -> None:
         machine.WDT(timeout=timing.WATCHDOG_MS)

@@ -25,10 +25,11 @@ _HIGH, _LOWEST = 0x40, 0xC0  # the rest are at 0x80
 
 class PioChannel:
     def __init__(self, block: int, now_us: int) -> None:
-        self.words = s = new_words(now_us)
+        self.words = self.readings = s = new_words(now_us)
         self._first_machine = first = 4 * block
         self._irq = _PIO0_IRQ + 2 * block
         self._inputs: list[Pin] = []
+        self._sensors: Any = None
         s[chip.SIO], s[chip.NVIC] = 0xD0000000 - (1 << 32), _NVIC - (1 << 32)
         s[chip.TIMER], s[chip.WATCHDOG], s[chip.EDGE_ENABLES] = 0x40054000, 0x40058000, 0x40014100
         s[chip.PIO], s[chip.TICK_BIT] = 0x50200000 + 0x100000 * block, 1 << self._irq
@@ -106,9 +107,16 @@ class PioChannel:
             )
             s[chip.DIVISOR], s[chip.HALVINGS_SET] = whole << 6 | fraction, 0
         self._connect_inputs(wiring)
+        if wiring.has_sensors and not self._sensors:
+            from screw_actuator.rp2040.sensors import SensorPort
+
+            self._sensors = SensorPort(s)
+            self.readings = self._sensors.readings
+        if self._sensors:
+            self._sensors.connect(wiring)
 
     def start(self) -> None:
-        self._ticker.irq(self._on_tick, hard=True)
+        self._ticker.irq(self._sensors.on_tick if self._sensors else self._on_tick, hard=True)
         _set_priority(self._irq, _LOWEST)
         self._ticker.active(True)
 

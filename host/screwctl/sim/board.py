@@ -104,6 +104,9 @@ class Board:
     def tidy_heap(self) -> bool:
         return False
 
+    def time_interrupts(self, words: object, duration_us: int) -> None:
+        """They take no simulated time."""
+
     def arm_watchdog(self) -> None:
         self.watchdog_due_us = self.now_us + 1000 * WATCHDOG_MS
 

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from screw_actuator.constants import codes, timing
 from screw_actuator.constants import layout as at
+from screw_actuator.interrupt import sensing
 from screw_actuator.interrupt.tick import new_words, tick
 from screw_actuator.viper import ptr32
 from screwctl.sim.drivers import Tmc2209
@@ -34,13 +35,15 @@ class Channel:
         ticks_us: Callable[[], int],
     ) -> None:
         self._pins, self._steps, self._uarts, self._ticks_us = pins, steps, uarts, ticks_us
-        self.words = new_words(ticks_us())
+        self.words = self.readings = new_words(ticks_us())
         self.wiring: Wiring | None = None
         self.running = False
         self.masked = False  # interrupt code is running, so no tick can come
         self._uart: Tmc2209 | None = None
         self._inputs: list[tuple[int, Pin, int]] = []  # bit, pin and active level
         self._reply_due_us = 0
+        self._count: int | None = None  # of the encoder, when it was last read
+        self.has_reset_cell = False
 
     def call(self, function: Callable[[ptr32, Any], Result], argument: object) -> Result:
         self.masked = True
@@ -51,9 +54,15 @@ class Channel:
         return result
 
     def tick(self) -> None:
-        self.call(lambda words, _: tick(words), 0)
+        self.call(self._tick, 0)
+
+    def note_count(self, count: int) -> None:
+        s, before, self._count = self.words, self._count, count
+        if before is not None:
+            s[at.ENCODER] = (s[at.ENCODER] + count - before) & timing.WRAP_MASK
 
     def connect(self, wiring: Wiring) -> None:
+        self._connect_sensors(wiring)
         self.wiring, enable = wiring, self._pins[wiring.enable_pin]
         if wiring.brake_pin is not None:
             self._pins[wiring.brake_pin].drive(1 - wiring.brake_level)
@@ -86,6 +95,24 @@ class Channel:
             s[at.STOP_SEEN] = 1
             if wiring.brake_pin is not None:
                 self._pins[wiring.brake_pin].level = 1 - wiring.brake_level
+
+    def _tick(self, words: ptr32, _unused: int) -> None:
+        tick(words)
+        if self.readings is not words:
+            sensing.sense(words, self.readings)
+
+    def _connect_sensors(self, wiring: Wiring) -> None:
+        old = self.wiring
+        if wiring.has_sensors and self.readings is self.words:
+            self.readings, old = sensing.new_readings(), None
+        if self.readings is self.words:
+            return
+        if not old or old.encoder_pin != wiring.encoder_pin:
+            sensing.reset_encoder(self.words)
+            self._count = None
+        if not old or old.cell_pins != wiring.cell_pins:
+            sensing.reset_cell(self.words)
+            self.has_reset_cell = True
 
     def _read_inputs(self) -> None:
         s = self.words

@@ -4,14 +4,14 @@ The rotor is pulled towards the driver's field by a sinusoidal torque, so it lag
 slips when overloaded. Friction sticks and slides. Nothing here knows what the controller believes.
 """
 
-from math import acos, atan2, cos, hypot, pi, sin, sqrt
+from math import acos, asin, atan2, copysign, cos, hypot, inf, pi, sin, sqrt
 
+from screwctl.sim.sensors import StallGuard
 from screwctl.sim.truth import Truth
 
 _GRAVITY_M_S2 = 9.80665
 _ROOT_2 = sqrt(2)
 _DAMPING_RATIO = 0.3
-_STALLGUARD_UNLOADED = 360
 
 
 class Brake:
@@ -32,6 +32,8 @@ class Brake:
         else:
             self._travel = max(0.0, self._travel - duration_s / self._truth.brake_engage_s)
         if self.settled():
+            if not self.energised and not self.gripping:
+                self._truth.brake_torque_nm *= 1 - self._truth.brake_wear_share
             self.gripping = not self.energised
 
 
@@ -42,6 +44,10 @@ class Mechanics:
         self.angle_rad = self.speed_rad_s = 0.0
         self.lag_rad = 0.0  # of the rotor behind the field, electrical
         self._play_m = 0.0  # how far the screw has run ahead of the load
+        self.contact_n = 0.0  # of what the load presses on; positive against positive travel
+        self.stopped_nm = 0.0  # what a hard stop takes of the motor's torque
+        self._stallguard, self._tooth, self._slipped_rad = StallGuard(truth), 0, inf
+        self._aged_rad = 0.0  # the angle up to which the nut has been aged
         self.load_changed()
 
     def load_changed(self) -> None:
@@ -49,7 +55,7 @@ class Mechanics:
         truth = self.truth
         self._m_per_rad = truth.m_per_motor_rev / (2 * pi)
         weight_n = truth.mass_kg * _GRAVITY_M_S2
-        self.steady_force_n = truth.force_n + weight_n * sin(truth.incline_rad)
+        self.steady_force_n = truth.force_n + weight_n * sin(truth.incline_rad) + self.contact_n
         drag_n = truth.drag_n + truth.guide_friction * weight_n * abs(cos(truth.incline_rad))
         self._floats = abs(self.steady_force_n) <= drag_n + 1e-9
         self.sliding = {way: self._slide(way, drag_n) for way in (-1, 1)}
@@ -74,12 +80,54 @@ class Mechanics:
             truth.gear_ratio
         )
         carried_kg_m2 = truth.mass_kg * self._m_per_rad * max(0.0, arm_m) * passed
-        return torque_nm * passed, truth.rotating_inertia_kg_m2 + carried_kg_m2
+        return (
+            torque_nm * passed + way * truth.motor_drag_nm,
+            truth.rotating_inertia_kg_m2 + carried_kg_m2,
+        )
 
     @property
     def position_mm(self) -> float:
         """Where the load really is."""
         return 1000 * (self.truth.start_m + self.angle_rad * self._m_per_rad - self._play_m)
+
+    def follow_surroundings(self) -> None:
+        """Call each millisecond: the nut wears, and a workpiece pushes back."""
+        truth = self.truth
+        if truth.friction_per_m and abs(self.angle_rad - self._aged_rad) > 1:
+            way_m = abs(self.angle_rad - self._aged_rad) * self._m_per_rad
+            truth.friction, self._aged_rad = (
+                truth.friction + truth.friction_per_m * way_m,
+                self.angle_rad,
+            )
+            self.load_changed()
+        position_m, (low_m, high_m) = self.position_mm / 1000, truth.contacts_m
+        if self.contact_n or not low_m <= position_m <= high_m:
+            pressed_m = position_m - min(max(position_m, low_m), high_m)
+            self.contact_n = pressed_m * truth.stiffness_n_per_m
+            self.load_changed()
+
+    def cell_force_n(self) -> float:
+        truth = self.truth
+        force_n = self.steady_force_n if truth.cell_bears_load else self.contact_n
+        if self.stopped_nm:
+            slope = truth.lead_m / (2 * pi) + truth.friction * truth.mean_diameter_m / 2
+            force_n += self.stopped_nm * truth.gear_ratio / (slope + truth.collar_arm_m)
+        return force_n + truth.cell_extra_n
+
+    def stealth_lead_rad(self, current_a: float, field_rad_s: float) -> float:
+        """How far the voltage leads the current, which StealthChop adds to the rotor's lag.
+
+        It is taken at the steady load: Vd = R Id - X Iq, and Vq = R Iq + X Id + E.
+        """
+        truth, speed, peak_a = self.truth, abs(field_rad_s), _ROOT_2 * current_a
+        way = 1 if field_rad_s > 0 else -1
+        load = way * self.sliding[way][0] / (truth.torque_nm_per_a * current_a)
+        load_rad = asin(max(-1.0, min(1.0, load)))
+        d_a, q_a = peak_a * cos(load_rad), peak_a * sin(load_rad)
+        r_ohm, x_ohm = truth.resistance_ohm, truth.pole_pairs * speed * truth.inductance_h
+        emf_v = truth.torque_nm_per_a / _ROOT_2 * speed
+        voltage_rad = atan2(r_ohm * q_a + x_ohm * d_a + emf_v, r_ohm * d_a - x_ohm * q_a)
+        return copysign(voltage_rad - load_rad, field_rad_s)
 
     def is_starved(self, current_a: float) -> bool:
         """The supply cannot drive this current in phase with the back-EMF."""
@@ -112,9 +160,17 @@ class Mechanics:
         return nm_per_peak_a * peak_a if peak_a > 0 else 0.0
 
     def stallguard(self, field_rad_s: float) -> int:
-        """Falls with the load angle, and to nothing when the rotor does not follow."""
-        following = max(0.0, min(1.0, self.speed_rad_s / field_rad_s)) if field_rad_s else 0.0
-        return 2 * int(_STALLGUARD_UNLOADED / 2 * max(0.0, cos(self.lag_rad)) * following)
+        """The rotor counts as stalled from when it loses a tooth until it has followed for two."""
+        field_rad = self.lag_rad + self.truth.pole_pairs * self.angle_rad
+        tooth = round(self.lag_rad / (2 * pi))
+        if tooth != self._tooth:
+            self._tooth, self._slipped_rad = tooth, field_rad
+        if not field_rad_s:
+            return 0
+        is_stalled = abs(field_rad - self._slipped_rad) < 4 * pi
+        return self._stallguard.reading(
+            field_rad_s / (2 * pi), field_rad, sin(self.lag_rad), is_stalled
+        )
 
     def advance(
         self, duration_s: float, current_a: float, field_rad: float, field_rad_s: float
@@ -144,9 +200,11 @@ class Mechanics:
         resisting_nm, inertia = self.sliding[way]
         speed += (motor_nm - resisting_nm - way * brake_nm) / inertia * duration_s
         self.speed_rad_s = speed if speed * way > 0 else 0.0
-        self._turn(self.speed_rad_s * duration_s)
+        is_stopped = self._turn(self.speed_rad_s * duration_s)
+        self.stopped_nm = motor_nm - resisting_nm - way * brake_nm if is_stopped else 0.0
 
-    def _turn(self, turn_rad: float) -> None:
+    def _turn(self, turn_rad: float) -> bool:
+        """True if it has met a hard stop."""
         truth = self.truth
         self.angle_rad += turn_rad
         if self._floats:
@@ -158,3 +216,5 @@ class Mechanics:
         if past_m * turn_rad > 0:
             self.angle_rad -= past_m / self._m_per_rad
             self.speed_rad_s = 0.0
+            return True
+        return False

@@ -1,7 +1,7 @@
 """Joins the controller, its board, the driver and the mechanics, and runs them."""
 
 from collections.abc import Callable
-from math import inf, pi, sqrt
+from math import exp, inf, pi, sqrt
 from typing import Self
 
 from screw_actuator.constants import layout as at
@@ -12,6 +12,7 @@ from screwctl.files.stored import settings_file
 from screwctl.sim.board import Board
 from screwctl.sim.drivers import LOW_SIDE_SHORT, StepDirDriver, Tmc2209
 from screwctl.sim.mechanics import Mechanics
+from screwctl.sim.sensors import Encoder, Hx711
 from screwctl.sim.truth import Truth
 from shared_calc.design import Design
 
@@ -21,6 +22,7 @@ _SUBSTEP_CYCLES = CLOCK_HZ // 1000 // _SUBSTEPS
 _PASSES_PER_TICK = 12
 _QUIET_STRIDE_MS = 50
 _QUIET_AFTER_MS = 50
+_PRESS_SHARE, _WORKPIECE_SHARE = 0.1, 0.8
 
 
 class Simulator:
@@ -31,6 +33,7 @@ class Simulator:
         self.wiring = design.complete()[1]
         self.truth = truth or Truth.like(settings)
         self.mechanics = Mechanics(self.truth)
+        self.encoder, self.cell = Encoder(self.truth), Hx711(self.truth)
         self.board = Board(self._wait)
         self.driver = StepDirDriver(
             settings["motor.microsteps"],
@@ -53,7 +56,7 @@ class Simulator:
         self.observer: Callable[[], None] | None = None  # called after every tick
         self._quiet_ms = self._wake_us = 0
         self._spikes_us: dict[int, tuple[int, int]] = {}  # GPIO: when it starts and ends
-        self._field_rad_s = 0.0
+        self._field_rad_s = self._lead_rad = 0.0
         # A load that only the motor can hold rests on a prop until the motor first takes it.
         self._propped = design.holding.motor_alone_holds
         self._read_switches()
@@ -61,8 +64,17 @@ class Simulator:
 
     @classmethod
     def installed(cls, design: Design) -> Self:
-        """A machine that is ready to try: one that remembers its position has been told it once."""
-        simulator = cls(design)
+        """A machine that is ready to try: one that remembers its position has been told it once.
+
+        One with a load cell that its own load hardly strains is a press. It finds a workpiece at
+        four fifths of its travel.
+        """
+        settings, truth = design.settings, Truth.like(design.settings)
+        if abs(design.load.force_n) < _PRESS_SHARE * (settings["load_cell.max_force"] or 0):
+            low_mm, high_mm = settings["motion.travel"]
+            truth.contacts_m = (-inf, (low_mm + _WORKPIECE_SHARE * (high_mm - low_mm)) / 1000)
+            truth.cell_bears_load = False
+        simulator = cls(design, truth)
         if design.remembers_position():
             simulator.send(f"position {simulator.position_mm:f}\n".encode())
             simulator.run(0.001)
@@ -171,6 +183,8 @@ class Simulator:
         board = self.board
         self._read_switches()
         self._move_parts(duration_ms)
+        if self.wiring.has_sensors:
+            self._read_sensors()
         board.now_us += 1000 * duration_ms
         if board.watchdog_due_us is not None and board.now_us >= board.watchdog_due_us:
             self.restart("watchdog" if board.port.running else "crash")
@@ -190,6 +204,7 @@ class Simulator:
             mechanics.brake.advance(1e-3)
         current_a = driver.current_a()
         self._propped &= not current_a
+        mechanics.follow_surroundings()
 
         is_wired = board.port.wiring is not None and board.port.wiring.step_pin == wiring.step_pin
         rad_per_pulse = is_wired * driver.turn_sign * pi / 2 / driver.microsteps / truth.pole_pairs
@@ -204,7 +219,9 @@ class Simulator:
                     _SUBSTEP_S, current_a * abs(share), field_rad + pi * (share < 0), 0
                 )
             elif not self._propped:
-                mechanics.advance(_SUBSTEP_S, current_a, driver.field_rad, field_rad_s)
+                mechanics.advance(
+                    _SUBSTEP_S, current_a, driver.field_rad - self._lead_rad, field_rad_s
+                )
         steps.cycle += (duration_ms - 1) * _SUBSTEPS * _SUBSTEP_CYCLES
         if isinstance(driver, Tmc2209):
             self._sense_motor(driver, current_a, field_rad_s)
@@ -213,11 +230,38 @@ class Simulator:
         mechanics, nm_per_a = self.mechanics, self.truth.torque_nm_per_a
         driver.stallguard = mechanics.stallguard(field_rad_s)
         driver.starved = bool(current_a) and mechanics.is_starved(0.999 * current_a)
+        if self._lead_rad or (field_rad_s and current_a and driver.is_stealth()):
+            self._follow_lead(current_a * driver.is_stealth(), field_rad_s)
         if self._field_rad_s and not self.board.steps.running() and current_a:
             emf_v = abs(mechanics.speed_rad_s) * nm_per_a / sqrt(2)
             if driver.is_stealth() and emf_v > self.truth.short_trip_emf_v:
                 driver.latched_shorts = LOW_SIDE_SHORT
         self._field_rad_s = field_rad_s
+
+    def _follow_lead(self, current_a: float, field_rad_s: float) -> None:
+        """The current follows the voltage with the coil's own time constant."""
+        truth, is_turning = self.truth, current_a and field_rad_s
+        lead_rad = self.mechanics.stealth_lead_rad(current_a, field_rad_s) if is_turning else 0.0
+        left = exp(-1e-3 * truth.resistance_ohm / truth.inductance_h)
+        self._lead_rad = lead_rad + (self._lead_rad - lead_rad) * left
+        if abs(self._lead_rad) < 1e-6:
+            self._lead_rad = 0.0
+
+    def _read_sensors(self) -> None:
+        """A sensor that the settings put on other pins than the machine's is silent."""
+        port, wiring = self.board.port, self.wiring
+        if port.wiring is None:
+            return
+        count = self.encoder.count(self.mechanics.angle_rad)
+        if port.wiring.encoder_pin == wiring.encoder_pin:
+            port.note_count(count)
+        if wiring.cell_pins and port.wiring.cell_pins == wiring.cell_pins:
+            if port.has_reset_cell:
+                port.has_reset_cell = False
+                self.cell.reset(self.time_s)
+            frame = self.cell.frame(self.time_s, self.mechanics.cell_force_n())
+            if frame is not None:
+                port.words[at.CELL_WORD] = frame
 
     def _read_switches(self) -> None:
         """Sets each input as the next tick will find it."""
@@ -245,5 +289,7 @@ class Simulator:
         if mechanics.speed_rad_s or not mechanics.brake.settled() or self.board.serial.to_board:
             return False
         if self.hung or self.observer or s[at.RATE_HZ] or s[at.TO_DO] or s[at.BRIDGE_TICKS]:
+            return False
+        if s[at.WATCH_TICKS] or s[at.HAS_CELL]:  # these count time in ticks
             return False
         return controller.axis is None or controller.axis.at_rest()

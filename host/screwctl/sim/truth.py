@@ -52,6 +52,40 @@ class Truth:
     gear_ratio: float = 1.0
     gear_efficiency: float = 1.0
     iron_loss_hz: float = 4000.0  # where a coil's eddy currents equal its own
+    motor_drag_nm: float = 0.0  # of its bearings and its detent, against either direction
+
+    # Ageing: what a metre of travel adds to the friction, and the share that each grip takes
+    # from the brake.
+    friction_per_m: float = 0.0
+    brake_wear_share: float = 0.0
+
+    # StallGuard in a stall, over its usual reading: 166 to 194 against 247 on one machine. That
+    # one also read about 2 for a part of each turn of the field.
+    stall_reading_share: float = 0.73
+    stallguard_dips: bool = True
+
+    # The error is the orders and amplitudes of one real AS5047, from Charles Blouin's calibration
+    # of a Mechaduino (CC BY-SA 4.0).
+    encoder_counts: int = 4000
+    encoder_reversed: bool = False
+    encoder_error_deg: tuple[tuple[int, float], ...] = (
+        (1, 0.203), (2, 0.16), (4, 0.098), (50, 0.088),
+    )  # fmt: skip
+    encoder_mount_rad: float = 0.0
+
+    # The rate and the noise are those of endail's capture of a real HX711. The cell bears the
+    # load's weight if `cell_bears_load`, whatever the nut presses on, and `cell_extra_n`.
+    cell_n_per_count: float = 2.217e-4
+    cell_zero_counts: int = 4300
+    cell_hz: float = 82.0
+    cell_noise_counts: float = 105.0
+    cell_corrupt_share: float = 0.01
+    cell_bears_load: bool = True
+    cell_extra_n: float = 0.0
+
+    # Something springy that the load presses on, from these positions outwards.
+    contacts_m: tuple[float, float] = (-math.inf, math.inf)
+    stiffness_n_per_m: float = 200_000.0
 
     @property
     def m_per_motor_rev(self) -> float:
@@ -77,6 +111,7 @@ class Truth:
         series = count if settings["motor.wiring"] == "series" else 1
         coil_share = series**2 / count
         brake_nm = count * (settings["brake.holding_torque"] or 0.0)
+        has_scale = settings.has("load_cell.force_per_count")
         return cls(
             lead_m=settings["screw.lead"] / 1000,
             mean_diameter_m=2 * radius_m,
@@ -109,4 +144,8 @@ class Truth:
             stops_m=(switches_m[0] - beyond_m, switches_m[1] + beyond_m),
             gear_ratio=ratio,
             gear_efficiency=settings["motor.gear_efficiency"] if is_geared else 1.0,
+            encoder_counts=settings["encoder.counts_per_rev"] or cls.encoder_counts,
+            encoder_reversed=settings["encoder.reversed"],
+            cell_n_per_count=settings["load_cell.force_per_count"] or cls.cell_n_per_count,
+            cell_zero_counts=settings.given.get("load_cell.zero_counts", 0 if has_scale else 4300),
         )

@@ -1,0 +1,102 @@
+"""The motor's torque, from how far its rotor lags the field: torque = peak * sin(lag).
+
+An encoder's count has no zero, so the lag is known only up to an offset. The same torque takes
+less lag at a higher current, and that difference gives the offset. So in a steady stretch one turn
+is made at a higher current, between two that must agree. That is done anew for each direction and
+speed, which also takes out the delays of the encoder and the driver.
+"""
+
+from math import atan2, cos, pi, sin
+
+from screw_actuator.constants import codes, timing
+from screw_actuator.constants import layout as at
+from screw_actuator.drivers.units import words_per_mm_s
+from screw_actuator.interrupt.lag_meter import change_current, show_torque
+from shared_calc.drive import GAUGE_HEADROOM
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from screw_actuator.axis.axis import Axis
+
+_LEAST_RATIO = 1.2  # of the two currents
+_AGREEMENT_RAD = 0.012
+_MOST_LAG_RAD = 1.2  # nearer the peak, the torque hardly changes with the lag
+_SUPPLY_SHARE = 0.9  # of the speed up to which the driver can regulate its current
+
+
+class Gauge:
+    def __init__(self, axis: "Axis") -> None:
+        self._axis, self._words = axis, axis.words
+        self.collected: list[float] | None = None  # a routine takes the lags for itself
+        self._turns = self._stretch = self._shifts = self._code = self._target = 0
+        self._trial: list[float] = []  # the lags of the turns that are to find an offset
+        self._ratio = 1.0  # of their currents
+        self._offsets_rad: dict[int, float] = {}  # by speed
+
+    def forget(self) -> None:
+        self._offsets_rad, self._trial = {}, []
+
+    def tend(self) -> None:
+        s = self._words
+        if s[at.TURNS] == self._turns:
+            return
+        self._turns = s[at.TURNS]
+        ticks, lag_sum, part_sum, code, stretch = (s[at.TURN + index] for index in range(5))
+        lag_rad = pi / 2 * lag_sum / ticks * (1 << s[at.LAG_SHIFT]) / s[at.STEP_UNITS]
+        speed = s[at.METER_SPEED]
+        if self.collected is not None:
+            self.collected.append(lag_rad)
+        elif stretch == s[at.STRETCHES] and s[at.SETUP_JOBS] and not s[at.STEALTH]:
+            if stretch != self._stretch:
+                self._stretch, self._trial = stretch, []
+            if s[at.SHIFTS] != self._shifts or len(self._offsets_rad) > 8:
+                self._shifts = s[at.SHIFTS]
+                self.forget()
+            part_rad = pi / 2 * part_sum / ticks / (1 << timing.PART_BITS) / s[at.FULL_STEP]
+            self._take(lag_rad if speed > 0 else -lag_rad, part_rad, code, speed)
+
+    def _take(self, lag_rad: float, part_rad: float, code: int, speed: int) -> None:
+        axis = self._axis
+        rev_s = abs(speed) / words_per_mm_s(axis.drive) / axis.drive.mm_per_motor_rev
+        if speed not in self._offsets_rad and not self._words[at.HOMING]:
+            self._try(lag_rad, part_rad, code, speed, rev_s)
+        torque_unm = codes.NO_VALUE
+        if speed in self._offsets_rad and self._is_regulated(code, rev_s):
+            lag_rad += self._offsets_rad[speed]
+            peak_nm = axis.driver.current_a(code) * axis.drive.motor.torque_nm_per_a
+            if abs(lag_rad) < _MOST_LAG_RAD:
+                torque_unm = round(1e6 * peak_nm * sin(lag_rad))
+        axis.call(show_torque, torque_unm)
+
+    def _try(self, lag_rad: float, part_rad: float, code: int, speed: int, rev_s: float) -> None:
+        axis, trial = self._axis, self._trial
+        current_a = axis.driver.current_a
+        if axis.words[at.TARGET] != self._target:  # a new aim has set its own current
+            trial.clear()
+        if len(trial) == 1:
+            axis.call(change_current, self._code)
+            self._ratio = current_a(code) / current_a(self._code)
+            trial.append(lag_rad + part_rad)
+            return
+        if trial and code == self._code and self._ratio >= _LEAST_RATIO:
+            before_rad, raised_rad = trial
+            if abs(lag_rad + part_rad - before_rad) < _AGREEMENT_RAD:
+                fall_rad = (before_rad + lag_rad + part_rad) / 2 - raised_rad
+                true_rad = atan2(self._ratio * sin(fall_rad), self._ratio * cos(fall_rad) - 1)
+                self._offsets_rad[speed] = true_rad - lag_rad
+                return
+        trial.clear()
+        higher = min(
+            axis.driver.code(GAUGE_HEADROOM * current_a(code)), axis.words[at.SEAT_CODE + 1]
+        )
+        while higher > code and not self._is_regulated(higher, rev_s):
+            higher -= 1
+        if current_a(higher) >= _LEAST_RATIO * current_a(code):
+            self._code, self._target = code, axis.words[at.TARGET]
+            trial.append(lag_rad + part_rad)
+            axis.call(change_current, higher)
+
+    def _is_regulated(self, code: int, rev_s: float) -> bool:
+        axis = self._axis
+        full_rev_s = axis.drive.motor.full_current_rev_s(axis.driver.current_a(code))
+        return rev_s < _SUPPLY_SHARE * full_rev_s

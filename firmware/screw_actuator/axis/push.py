@@ -1,0 +1,95 @@
+"""Moves until the load cell reads a force, and holds it. The tick ends the move at that force."""
+
+import json
+
+from screw_actuator.axis import orders
+from screw_actuator.constants import codes
+from screw_actuator.constants import layout as at
+from screw_actuator.interrupt.grip import grip
+from shared_calc import strength
+from shared_calc.holding import LOCKS
+from shared_calc.refusal import Refusal, at_most
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from screw_actuator.axis.axis import Axis
+    from screw_actuator.axis.sensors import Sensors
+
+_USUAL_REV_S = 0.25
+_LEAST_MARGIN = 1.2  # of torque, where the top current does not give motor.safety_factor
+_SAMPLES_TO_GO = 8  # it slows so that the rest of the force would take this many
+_LEAST_RISE_SHARE = 0.004  # of the force, in one sample
+_MOST_SLOWING = 4  # at one sample
+_SLACK_SHARE = 0.1
+
+
+def push(
+    axis: "Axis", sensors: "Sensors", force_n: float, distance_nm: int, speed_mm_s: "float | None"
+) -> float:
+    """Returns the speed that it starts at."""
+    s, drive = axis.words, axis.drive
+    if not sensors.n_per_count:
+        raise Refusal("NO_SENSOR", "push needs a load cell; fit one, and run calibrate load-cell")
+    if force_n <= 0 or not distance_nm:
+        raise Refusal("BAD_ARGUMENT", "give a force above 0, and a distance whose sign is the way")
+    orders.check_at_rest(axis, "push")
+    sensors.await_cell()
+    way, counts = 1 if distance_nm > 0 else -1, sensors.counts(force_n)
+    code = _code_for(axis, force_n, way)
+    if s[at.SURE_FORCE] >= counts:
+        raise Refusal("REACHED", "the load cell already reads that force or more; back away first")
+    usual_mm_s = min(_USUAL_REV_S * drive.mm_per_motor_rev, drive.envelope(way).max_speed_mm_s)
+    s[at.PUSH_FORCE], sensors.slack_counts = counts, int(_SLACK_SHARE * counts) + 1
+    try:
+        speed_mm_s = orders.move_by(axis, distance_nm, speed_mm_s or usual_mm_s)
+    except Refusal:
+        s[at.PUSH_FORCE] = 0
+        raise
+    s[at.GRIP_CODE] = code
+    axis.call(grip, codes.TO_BACK_OFF if axis.design.holding.verdict == LOCKS else codes.TO_HOLD)
+    sensors.result = "{}"
+    axis.routine = _approach(axis, sensors, counts)
+    return speed_mm_s
+
+
+def _code_for(axis: "Axis", force_n: float, way: int) -> int:
+    design, drive = axis.design, axis.drive
+    settings, load = design.settings, design.load
+    count, other_n = settings["motor.count"], max(0.0, way * load.force_n)
+    nm_per_n = design.screw.total_arm_m(True, True) / load.gear_ratio / load.gear_efficiency
+    top_nm = drive.motor.torque_nm(drive.top_current_a, _USUAL_REV_S)
+    limits_n = [(count * n, name) for n, name in strength.thrust_limits_n(settings, design.screw)]
+    limits_n.append(
+        (
+            count * (top_nm / _LEAST_MARGIN / nm_per_n - other_n),
+            "the motor's top current; state the force as load.drag, which may allow more current",
+        )
+    )
+    if settings.has("load_cell.max_force"):
+        limits_n.append((settings["load_cell.max_force"], "load_cell.max_force"))
+    limit_n, name = min(limits_n)
+    if force_n > limit_n:
+        raise Refusal("OVERLOAD", f"push takes at most {at_most(limit_n)} N, because of {name}")
+    needs_nm = (force_n / count + other_n) * nm_per_n * drive.safety_factor
+    return axis.driver.code(drive.move_current_a(needs_nm))
+
+
+def _approach(axis: "Axis", sensors: "Sensors", counts: int) -> "Iterator[None]":
+    """Slows as the force nears its goal, since the axis runs on for a few samples after it."""
+    s = axis.words
+    samples, before = s[at.CELL_SAMPLES], s[at.SURE_FORCE]
+    while s[at.ACTIVE] or s[at.PHASE] > codes.HELD:
+        new_samples = s[at.CELL_SAMPLES] - samples
+        if new_samples > 1 and s[at.PUSH_FORCE] and s[at.SPEED]:
+            rise = (s[at.SURE_FORCE] - before) / new_samples
+            samples, before = samples + new_samples, s[at.SURE_FORCE]
+            wanted = max((counts - before) / _SAMPLES_TO_GO, _LEAST_RISE_SHARE * counts)
+            if rise > wanted and before > sensors.slack_counts:
+                slower = int(abs(s[at.SPEED]) / min(rise / wanted, _MOST_SLOWING))
+                s[at.WANTED_SPEED] = max(1, min(slower, s[at.WANTED_SPEED]))
+        yield
+    is_reached, s[at.PUSH_FORCE] = not s[at.PUSH_FORCE], 0
+    sensors.result = json.dumps({"reached": is_reached, "force_n": sensors.force_n()})
+    s[at.NEWS] = 1

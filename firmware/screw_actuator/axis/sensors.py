@@ -1,0 +1,155 @@
+"""The sensors of one axis: their limits for the tick, and their readings in the user's units."""
+
+from screw_actuator.axis.gauge import Gauge
+from screw_actuator.constants import codes, timing
+from screw_actuator.constants import layout as at
+from screw_actuator.decimals import millimetres
+from screw_actuator.interrupt import grip
+from shared_calc.refusal import Refusal
+from shared_calc.sensors import encoder_units
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from screw_actuator.axis.axis import Axis
+    from screw_actuator.viper import ptr32
+    from shared_calc.design import Design
+
+_FAR_FULL_STEPS = 2.25  # more than a rotor at rest can lag, with the worst measured encoder's error
+_LEAST_METERED = (8, 2000)  # microsteps and counts; fewer are too coarse for a load angle
+_SCALE_KEYS = (
+    "encoder.counts_per_rev", "encoder.reversed", "motor.steps_per_rev", "motor.microsteps",
+    "motor.reversed", "screw.hand",
+)  # fmt: skip
+
+
+class Sensors:
+    """Once made it stays, so that a grip outlasts settings that name no sensor."""
+
+    def __init__(self, axis: "Axis") -> None:
+        self._axis, self._words = axis, axis.words
+        self._design: Design | None = None
+        self.gauge = Gauge(axis)
+        self.adopt = grip.adopt  # for `Channel.call`
+        self.n_per_count = 0.0  # until the cell is calibrated
+        self.slack_counts = 0  # a push is over once the force is less
+        self.result = "{}"  # of the last routine
+
+    def fill(self, design: "Design", limits: "ptr32") -> None:
+        s, settings, wiring = self._words, design.settings, design.complete()[1]
+        old, self._design = self._design, design
+        if not old or settings.differs(old.settings, _SCALE_KEYS):
+            s[at.PULSE_UNITS] = 0  # which keeps the tick off these words until the limits are in
+            s[at.LAG] = s[at.TURNED] = 0
+            s[at.ENCODER_WAS] = s[at.ENCODER]
+            if not old or settings.differs(old.settings, _SCALE_KEYS[:2]):
+                s[at.PROOF] = 0
+        s[at.VOUCHES] = not s[at.LOST_AT]
+        self.gauge.forget()
+        if wiring.encoder_pin is not None:
+            self._fill_encoder(design, limits)
+        self.n_per_count = (wiring.cell_pins and settings["load_cell.force_per_count"]) or 0.0
+        limits[at.HAS_CELL] = bool(wiring.cell_pins)
+        limits[at.ZERO_COUNTS] = settings["load_cell.zero_counts"]
+        if settings.has("load_cell.max_force"):
+            limits[at.MOST_FORCE] = self.counts(settings["load_cell.max_force"])
+
+    def counts(self, force_n: float) -> int:
+        return max(1, round(force_n / abs(self.n_per_count)))
+
+    def force_n(self) -> "float | None":
+        counts = self._words[at.FORCE]
+        return counts * self.n_per_count if self.n_per_count and counts != codes.NO_VALUE else None
+
+    def readings(self) -> str:
+        """The values of measured_position_mm, measured_torque_nm and force_n, as JSON."""
+        s, position = self._words, self._axis.position
+        place = "null"
+        if s[at.PULSE_UNITS] and s[at.PROOF] != codes.DISPROVEN:
+            ticks = -1
+            while ticks != s[at.TICKS]:  # both must be from one tick
+                ticks, steps, lag = s[at.TICKS], s[at.NUT], s[at.LAG]
+            place = millimetres(position.to_nm(steps) - position.to_nm(lag) // s[at.PULSE_UNITS])
+        torque_unm, force_n = s[at.TORQUE_UNM], self.force_n()
+        torque = "null" if torque_unm == codes.NO_VALUE else f"{torque_unm / 1e6:.4g}"
+        force = "null" if force_n is None else f"{force_n:.6g}"
+        return f'{place}, "measured_torque_nm": {torque}, "force_n": {force}'
+
+    def warnings(self) -> "list[str]":
+        s, found = self._words, []
+        if s[at.GRIP] == codes.AFTER_SLIP:
+            found.append(
+                "the load slipped at rest, so the motor stays on; lower or support the load, "
+                "switch off with force, and mend the brake"
+            )
+        if not s[at.HAS_CELL]:
+            return found
+        if s[at.CELL_DEAD]:
+            found.append("the load cell's HX711 does not answer; check its supply and its wires")
+        elif s[at.SURE_FORCE] == codes.SATURATED:
+            found.append("the load cell reads off its scale; unload it, or check its four wires")
+        elif not self.n_per_count:
+            found.append("the load cell has no scale yet; run screwctl calibrate load-cell")
+        elif s[at.SURE_FORCE] > s[at.MOST_FORCE] > 0:
+            found.append("the force is over load_cell.max_force; move so that it falls")
+        return found
+
+    def check_way(self, way: int) -> None:
+        """Refuses a move that the load cell cannot guard, or that would add to an overload."""
+        s = self._words
+        if not s[at.MOST_FORCE]:
+            return
+        self.await_cell()
+        if way * s[at.BLOCKED_WAY] > 0:
+            raise Refusal("OVERLOAD", "the force is still over its limit; move the other way")
+        if s[at.SURE_FORCE] == codes.SATURATED and not s[at.BLOCKED_WAY]:
+            raise Refusal(
+                "OVERLOAD",
+                "the load cell reads off its scale; unload it or check its wires, or remove "
+                "load_cell.max_force to move without it",
+            )
+
+    def await_cell(self) -> None:
+        """An HX711 gives its first reading up to 0.4 s after it is connected."""
+        s = self._words
+        for _ in range(timing.WAKING_TICKS):
+            if s[at.FORCE] == codes.NO_VALUE and not (s[at.CELL_DEAD] or s[at.SURE_FORCE]):
+                self._axis.hardware.sleep_ms(1)
+            else:
+                break
+        if s[at.CELL_DEAD]:
+            raise Refusal(
+                "LOAD_CELL",
+                "the load cell's HX711 does not answer; check its supply and its wires, or remove "
+                "load_cell.max_force to move without it",
+            )
+
+    def tend(self) -> None:
+        s, axis = self._words, self._axis
+        self.gauge.tend()
+        is_pushed = s[at.GRIP] in (codes.TO_HOLD, codes.TO_BACK_OFF) and not s[at.CELL_DEAD]
+        if is_pushed and axis.at_rest() and s[at.SURE_FORCE] < self.slack_counts:
+            self.let_go()
+
+    def let_go(self) -> None:
+        """End a grip. Only at rest."""
+        if self._words[at.GRIP]:
+            self._words[at.GRIP] = 0
+            self._axis.restore_limits()
+
+    def _fill_encoder(self, design: "Design", limits: "ptr32") -> None:
+        settings, holding = design.settings, design.holding
+        pulse_units, count_units = encoder_units(settings)
+        microsteps, counts = settings["motor.microsteps"], settings["encoder.counts_per_rev"]
+        step_units = limits[at.STEP_UNITS] = pulse_units * microsteps
+        limits[at.PULSE_UNITS], limits[at.MOST_COUNTS] = pulse_units, counts // 2
+        sign = -limits[at.SIGN] if settings["encoder.reversed"] else limits[at.SIGN]
+        limits[at.COUNT_UNITS], limits[at.STIR_UNITS] = sign * count_units, 3 * count_units
+        limits[at.SLIP_UNITS] = slip_units = round(settings["encoder.slip_limit"] * step_units)
+        limits[at.LAG_LIMITS], limits[at.LAG_LIMITS + 1] = -slip_units, slip_units
+        limits[at.FAR_UNITS] = round(_FAR_FULL_STEPS * step_units)
+        limits[at.CREEP_UNITS] = round(settings["encoder.creep_limit"] * step_units)
+        limits[at.GUARDS] = holding.brake_fitted or holding.loaded or holding.load_unstated
+        if microsteps >= _LEAST_METERED[0] and counts >= _LEAST_METERED[1]:
+            limits[at.TURN_STEPS] = design.complete()[0].steps_per_rev
+        while step_units >> limits[at.LAG_SHIFT] >= 1024:
+            limits[at.LAG_SHIFT] += 1

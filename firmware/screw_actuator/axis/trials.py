@@ -1,0 +1,187 @@
+"""The moves that the host's brake test, calibrations and self-test are made of.
+
+Each changes some limits for a while. However it ends, they are restored once the axis is at rest.
+"""
+
+import json
+from math import degrees
+
+from screw_actuator.axis import orders
+from screw_actuator.constants import codes, timing
+from screw_actuator.constants import layout as at
+from screw_actuator.interrupt.state_machine import halt
+from shared_calc.refusal import Refusal, at_least, at_most
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from screw_actuator.axis.axis import Axis
+    from screw_actuator.axis.sensors import Sensors
+    from screw_actuator.viper import ptr32
+
+    Trial = Generator[None, None, dict[str, object]]
+
+_STRAIN_FULL_STEPS, _STRAIN_S = 6, 0.4  # each way
+_MICROSTEPS = (8, 512)  # fewer would jerk the field round, and more do not fit one segment
+_TIMING_FULL_STEPS_S = 200
+_TIMING_SHARE = 2  # of the stated times, for which the motor turns
+_RUN_TICKS, _STILL_TICKS = 150, 60
+
+
+class Trials:
+    def __init__(self, axis: "Axis", sensors: "Sensors") -> None:
+        self._axis, self._sensors, self._words = axis, sensors, axis.words
+        if not axis.words[at.PULSE_UNITS]:
+            raise Refusal("NO_SENSOR", "this needs an encoder; fit one, and set encoder.a_pin")
+        orders.check_can_move(axis)
+        orders.check_at_rest(axis, "begin a trial")
+        if not _MICROSTEPS[0] <= axis.words[at.FULL_STEP] <= _MICROSTEPS[1]:
+            raise Refusal("TRIAL", "this needs motor.microsteps from 8 to 512; change it")
+
+    def gauge(self, distance_nm: int, speed_mm_s: float, current_a: float) -> None:
+        """A move in SpreadCycle at one current, which gives the mean lag of each steady turn."""
+        axis = self._axis
+        if not self._words[at.TURN_STEPS]:
+            raise Refusal("TRIAL", "this needs an encoder of 2000 counts a turn or more")
+        code = self._code(current_a, axis.drive.envelope(distance_nm).needs_nm)
+        self._move(distance_nm, speed_mm_s, code)
+        self._begin(self._collect(code))
+
+    def strain(self, current_a: float) -> None:
+        """Turns the field against the closed brake, through its peak torque in each direction."""
+        axis, s = self._axis, self._words
+        self._check_brake_trial()
+        code = self._code(current_a, 0)
+        s[at.TEST_CODE], s[at.STRAINS] = code, codes.PREPARING
+        s[at.TEST_STEPS] = _STRAIN_FULL_STEPS * s[at.FULL_STEP]
+        period_cycles = int(_STRAIN_S * timing.CLOCK_HZ / s[at.TEST_STEPS])
+        s[at.TEST_CYCLES] = min(period_cycles, timing.MAX_SEGMENT_PERIOD_CYCLES)
+        # The tick calls this move off once the turn has begun, so the brake never lets go.
+        axis.start(s[at.NUT] + 1, axis.design.homing_speed_mm_s(), False, 0, code)
+        self._begin(self._await_strain(code))
+
+    def time_brake(self) -> None:
+        """Turns the field all the while, and sees when the shaft starts and stops following it."""
+        axis, s = self._axis, self._words
+        self._check_brake_trial()
+        if s[at.UNSEATED]:
+            raise Refusal("TRIAL", "the motor must have moved since its last halt; move it first")
+        drive, way = axis.drive, -1 if axis.design.load.force_n >= 0 else 1
+        rate_mm_s = _TIMING_FULL_STEPS_S * s[at.FULL_STEP] / drive.steps_per_mm
+        speed_mm_s = min(rate_mm_s, drive.envelope(way).max_speed_mm_s)
+        duration_s = _TIMING_SHARE * (s[at.RELEASE_US] + s[at.ENGAGE_US]) / 1e6 + 0.5
+        least_a = drive.motor.current_a(drive.envelope(way).needs_nm)
+        code = max(s[at.TEST_CODE], axis.driver.code(least_a))
+        s[at.RELEASE_US] = 0
+        s[at.LAG_LIMITS + (way > 0)] = way * timing.HALF_WRAP  # it may lag, but not fall
+        self._move(round(way * speed_mm_s * duration_s * 1e6), speed_mm_s, code)
+        self._begin(self._time(way))
+
+    def _check_brake_trial(self) -> None:
+        s = self._words
+        if not s[at.HAS_BRAKE]:
+            raise Refusal("TRIAL", "no brake is fitted; give brake.holding_torque if there is one")
+        if s[at.GRIP]:
+            raise Refusal("HOLDING", "the motor holds the load; support it, and switch off first")
+        if s[at.PROOF] != codes.PROVEN:
+            raise Refusal("TRIAL", "the encoder has not yet followed a move; make one first")
+
+    def _code(self, current_a: float, needs_nm: float) -> int:
+        axis = self._axis
+        drive, code = axis.drive, axis.driver.code(current_a)
+        least_a = min(drive.motor.current_a(needs_nm), drive.top_current_a)
+        if not drive.hand_set_a and (
+            code > axis.words[at.SEAT_CODE + 1] or code < axis.driver.code(least_a)
+        ):
+            raise Refusal(
+                "CURRENT",
+                f"the current must be from {at_least(least_a)} to {at_most(drive.top_current_a)} A",
+            )
+        return code
+
+    def _move(self, distance_nm: int, speed_mm_s: float, code: int) -> None:
+        s = self._words
+        s[at.READS_LOAD] = s[at.STEALTH] = 0
+        s[at.WAY_CODE] = s[at.WAY_CODE + 1] = code
+        try:
+            orders.move_by(self._axis, distance_nm, speed_mm_s)
+        except Refusal:
+            self._axis.restore_limits()
+            raise
+
+    def _begin(self, trial: "Trial") -> None:
+        self._sensors.result = "{}"
+        self._axis.routine = self._run(trial)
+
+    def _run(self, trial: "Trial") -> "Iterator[None]":
+        s = self._words
+        result = yield from trial
+        yield from self._come_to_rest()
+        s[at.STRAINS] = 0
+        self._axis.restore_limits()
+        self._sensors.result = json.dumps(result)
+
+    def _come_to_rest(self) -> "Iterator[None]":
+        while self._words[at.ACTIVE] or self._words[at.PHASE] > codes.HELD:
+            yield
+
+    def _collect(self, code: int) -> "Trial":
+        gauge = self._sensors.gauge
+        lags_rad: list[float] = []
+        gauge.collected = lags_rad
+        yield from self._come_to_rest()
+        gauge.collected = None
+        return {
+            "lags_deg": [round(degrees(lag_rad), 3) for lag_rad in lags_rad[:32]],
+            "current_a": self._axis.driver.current_a(code),
+            "shifts": self._words[at.SHIFTS],
+        }
+
+    def _await_strain(self, code: int) -> "Trial":
+        s, most = self._words, 0
+        while s[at.ACTIVE] or s[at.PHASE] > codes.HELD:
+            if s[at.TEST_STAGE]:
+                most = max(most, abs(s[at.TURNED]))
+            yield
+        return {
+            "completed": s[at.STRAINS] == codes.TURNING and not s[at.FAULTS],
+            "current_a": self._axis.driver.current_a(code),
+            "play_full_steps": most / s[at.STEP_UNITS],
+        }
+
+    def _time(self, way: int) -> "Trial":
+        """Each time is None if it could not be seen."""
+        s = self._words
+        result: dict[str, object] = {"release_ms": None, "engage_ms": None}
+        step_units, ahead = s[at.STEP_UNITS], at.LAG_LIMITS + (way < 0)
+        released = run_until = braked = moved = farthest = lag = 0
+        while s[at.ACTIVE] and not s[at.OFF_COURSE]:
+            now, turned = s[at.SECONDS] * 1000 + s[at.MICROSECONDS] // 1000, way * s[at.TURNED]
+            lag = max(lag, way * s[at.LAG])
+            s[ahead] = way * (lag - 4 * step_units)
+            if not s[at.STEPPING]:
+                released = now
+            elif not moved:
+                if abs(turned) > s[at.CREEP_UNITS]:
+                    result["release_ms"], moved, run_until = now - released, now, now + _RUN_TICKS
+            elif turned > farthest + step_units:
+                farthest, moved = turned, now
+                if not braked and now > run_until:
+                    self._axis.call(_apply_brake, 0)
+                    braked = now
+            elif braked and now > moved + _STILL_TICKS:
+                result["engage_ms"] = moved - braked
+                break
+            yield
+        self._axis.call(_halt, 0)
+        return result
+
+
+def _apply_brake(s: "ptr32", _unused: int) -> None:
+    s[at.BRAKE_RELEASED] = 0
+
+
+def _halt(s: "ptr32", _unused: int) -> None:
+    halt(s)
+    s[at.UNSEATED] = codes.SLIPPED  # so that the position follows the encoder

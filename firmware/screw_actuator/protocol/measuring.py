@@ -1,0 +1,115 @@
+"""The requests that measure something. They are rare, so they are loaded at the first."""
+
+import json
+
+from screw_actuator.axis import faults, orders
+from screw_actuator.axis.position import NM_PER_MM
+from screw_actuator.constants import codes, timing
+from screw_actuator.constants import layout as at
+from screw_actuator.decimals import parse_millionths, parse_speed
+from screw_actuator.protocol import replies
+from screw_actuator.storage import friction as history
+from shared_calc.refusal import Refusal
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from screw_actuator.axis.axis import Axis
+    from screw_actuator.axis.sensors import Sensors
+    from screw_actuator.axis.trials import Trials
+
+_DONE = "{}"
+_INPUTS = ("estop", "min", "max", "alarm")
+_TIMING_MS = 100
+
+
+def push(axis: "Axis", force: bytes, distance: bytes, speed: "bytes | None" = None) -> str:
+    sensors = _sensors(axis, "a load cell")
+    from screw_actuator.axis import push
+
+    distance_nm = parse_millionths("distance", distance)
+    speed_mm_s = push.push(axis, sensors, _number("force", force), distance_nm, parse_speed(speed))
+    return replies.accepted(axis, speed_mm_s)
+
+
+def gauge(axis: "Axis", distance: bytes, speed: bytes, current: bytes) -> str:
+    distance_nm, current_a = parse_millionths("distance", distance), _number("current", current)
+    _trials(axis).gauge(distance_nm, parse_speed(speed) or 0, current_a)
+    return _DONE
+
+
+def strain(axis: "Axis", current: bytes) -> str:
+    _trials(axis).strain(_number("current", current))
+    return _DONE
+
+
+def timebrake(axis: "Axis") -> str:
+    _trials(axis).time_brake()
+    return _DONE
+
+
+def result(axis: "Axis") -> str:
+    return axis.sensors.result if axis.sensors else _DONE
+
+
+def sense(axis: "Axis") -> str:
+    """What the inputs read, before any setting gives it a meaning."""
+    s = axis.words
+    fields: dict[str, object] = {
+        "tripped": [name for bit, name in enumerate(_INPUTS) if s[at.OPEN] >> bit & 1],
+        "driver": None,
+        "encoder": None,
+        "load_cell": None,
+    }
+    if s[at.SETUP_JOBS]:
+        fields["driver"] = {
+            "problem": faults.name(s[at.PROBLEM]) if s[at.PROBLEM] else None,
+            "baud": timing.FASTEST_BAUD >> s[at.HALVINGS],
+        }
+    if s[at.PULSE_UNITS]:
+        counts = ((s[at.ENCODER] + timing.HALF_WRAP) & timing.WRAP_MASK) - timing.HALF_WRAP
+        fields["encoder"] = {"counts": counts, "proven": s[at.PROOF] == codes.PROVEN}
+    if s[at.HAS_CELL]:
+        force = s[at.FORCE]
+        fields["load_cell"] = {
+            "counts": None if force == codes.NO_VALUE else force + s[at.ZERO_COUNTS],
+            "saturated": s[at.SURE_FORCE] == codes.SATURATED,
+            "silent": bool(s[at.CELL_DEAD]),
+            "samples": s[at.CELL_SAMPLES],
+            "corrupt": s[at.CORRUPT_WORDS],
+        }
+    return json.dumps(fields)
+
+
+def ticktime(axis: "Axis") -> str:
+    times_us = axis.hardware.time_interrupts(axis.words, 1000 * _TIMING_MS)
+    mean_us, longest_us = (times_us[0] / _TIMING_MS, times_us[1]) if times_us else (None, None)
+    return json.dumps({"mean_us": mean_us, "longest_us": longest_us})
+
+
+def friction(axis: "Axis", value: "bytes | None" = None) -> str:
+    storage = axis.hardware.storage
+    if value is not None:
+        measured = _number("friction", value)
+        if not 0 <= measured <= 1:
+            raise Refusal("BAD_ARGUMENT", f"friction must be from 0 to 1, not {measured:g}")
+        orders.check_at_rest(axis, "store a friction")
+        axis.wear.save(axis.words[at.SECONDS])  # or a restart could put the travel back
+        history.add(storage, axis.wear.travel_nm // NM_PER_MM, measured)
+    return json.dumps({"history": history.load(storage)})
+
+
+def _number(name: str, text: bytes) -> float:
+    return parse_millionths(name, text) / 1e6
+
+
+def _sensors(axis: "Axis", needed: str) -> "Sensors":
+    if not axis.sensors:
+        raise Refusal("NO_SENSOR", f"this needs {needed}; docs/sensors.md tells how to fit one")
+    return axis.sensors  # type: ignore[return-value]
+
+
+def _trials(axis: "Axis") -> "Trials":
+    sensors = _sensors(axis, "an encoder")
+    from screw_actuator.axis.trials import Trials
+
+    return Trials(axis, sensors)
