@@ -25,7 +25,7 @@ class Channel:
     connect = start = stop = nothing
 
     def __init__(self):
-        self.words = new_words(0)
+        self.words = self.readings = new_words(0)
         self.slot = self.credit_cycles = 0
 
     def call(self, function, argument):

@@ -34,7 +34,7 @@ class Kind(Enum):
 _KINDS = {
     word: kind
     for kind, words in {
-        Kind.READ: "hello help ping status limits config heap wear",
+        Kind.READ: "hello help ping status limits config heap wear result sense ticktime friction",
         Kind.STREAM: "stream",
         Kind.STOP: "stop estop",
         Kind.LINK: "link",
@@ -46,7 +46,7 @@ _KINDS = {
 
 
 def kind_of(words: list[str]) -> Kind:
-    if words == ["wear", "reset"]:
+    if words == ["wear", "reset"] or (words[:1] == ["friction"] and words[1:]):
         return Kind.CHANGE
     if words in (["jog", "0"], ["share", "stop"]):
         return Kind.STOP
