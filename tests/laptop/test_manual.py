@@ -33,8 +33,11 @@ def test_every_command_is_listed():
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_every_command_line_names_a_real_command_and_its_options(path):
     code = "\n".join(blocks(path, "sh") + re.findall(r"`(screwctl [^`]*)`", page(path)))
-    for name, rest in re.findall(r"screwctl ([a-z]+)([^`#\n]*)", code):
-        known = {"--help"} | {flag for option in COMMANDS[name].params for flag in option.opts}
+    for name, rest in re.findall(r"screwctl ([a-z][a-z-]*)([^`#\n]*)", code):
+        command = COMMANDS[name]
+        if hasattr(command, "commands") and rest.strip():
+            command = command.commands[rest.split()[0]]
+        known = {"--help"} | {flag for option in command.params for flag in option.opts}
         assert set(re.findall(r"--[a-z-]+", rest)) <= known
 
 

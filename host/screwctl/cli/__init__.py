@@ -13,6 +13,7 @@ import screwctl
 from screwctl.base.prose import shortened, visible
 from screwctl.cli import (
     automate,
+    calibrate,
     check,
     init,
     install,
@@ -35,7 +36,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _topic in (init, check, install, settings, state, motion, logs, automate, serve, simulate):
+for _topic in (
+    init, check, install, settings, state, motion, calibrate, logs, automate, serve, simulate
+):  # fmt: skip
     app.add_typer(_topic.app)
 
 

@@ -53,6 +53,11 @@ def write_whole(path: Path, content: bytes) -> None:
         take_standard_output().buffer.write(content)
         return
     refuse_to_replace(path)
+    replace_whole(path, content)
+
+
+def replace_whole(path: Path, content: bytes) -> None:
+    """The same, for a file that the user asked to have edited, and so may have been read."""
     try:
         if path.exists() and not path.is_file():  # a device or a pipe must not be renamed over
             path.write_bytes(content)
@@ -61,6 +66,8 @@ def write_whole(path: Path, content: bytes) -> None:
         draft = target.with_name(f".{target.name}.{os.getpid()}.part")
         try:
             draft.write_bytes(content)
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

@@ -1,0 +1,12 @@
+"""The `calibrate` group. Each calibration is in a module of its own, and is added here."""
+
+from screwctl.cli.commands import Commands
+
+group = Commands(
+    name="calibrate",
+    help="Measure the real machine, and store what was found.",
+    rich_markup_mode=None,
+)
+
+app = Commands()
+app.add_typer(group)

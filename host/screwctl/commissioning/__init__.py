@@ -1,0 +1,1 @@
+"""Calibrations and tests of a real machine, which use its sensors."""
