@@ -28,7 +28,7 @@ def test_none_assumes_zero_and_says_so(cli):
     assert "zero is assumed" in status["warnings"][0]
     assert "zero is assumed" in " ".join(cli("check", LIFT).out.split())
     rig.ok("position 201")
-    assert rig.status()["warnings"] == []
+    assert rig.status()["warnings"] == ["stalls may go unseen; run screwctl calibrate stall"]
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,14 @@
 
 from tests.support import Rig
 
+ENCODER = {"a_pin": 0, "counts_per_rev": 4000}
+# What `calibrate stall` would store for the simulated motor: 83 % of its usual readings.
+STALL_LIMITS = {
+    "speeds": [f"{rpm} rpm" for rpm in (37.5, 75, 150, 360, 1500)],
+    "positive": [124, 205, 270, 315, 315],
+    "negative": [124, 205, 270, 315, 315],
+}
+
 
 def cruising(**changes):
     rig = Rig(**changes)

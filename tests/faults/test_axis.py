@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.faults.support import assert_latched, cruising, time_to_brake_s
+from tests.faults.support import ENCODER, STALL_LIMITS, assert_latched, cruising, time_to_brake_s
 from tests.support import Rig
 
 SWITCHES = {"switches": {"estop_pin": 26, "min_pin": 25, "max_pin": 27}}
@@ -61,19 +61,24 @@ def test_status_keeps_the_first_cause_and_the_recent_ones():
 
 
 @pytest.mark.parametrize("truth", [{"stops_m": (-0.005, 0.04)}, {"drag_n": 150}])
-def test_a_stall_is_detected(truth):
-    rig = Rig(truth=truth, load__mass="4 kg")
+@pytest.mark.parametrize(("stall", "reading_share"), [(STALL_LIMITS, 0.73), ({}, 0.05)])
+def test_a_stall_is_detected(truth, stall, reading_share):
+    rig = Rig(truth=truth | {"stall_reading_share": reading_share}, stall=stall)
     rig.ok("move 100")
     assert_latched(rig, "STALL", trusted=False)
 
 
-def test_a_load_well_above_the_stated_one_is_detected():
-    rig = Rig()
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [({"truth": {"stall_reading_share": 0.05}}, "STALL"), ({"encoder": ENCODER}, "SLIP")],
+)
+def test_a_load_well_above_the_stated_one_is_detected(changes, code):
+    rig = Rig(**changes)
     rig.move(100)
     rig.truth.mass_kg = 12
     rig.mechanics.load_changed()
     rig.ok("move 200")
-    assert_latched(rig, "STALL", trusted=False)
+    assert_latched(rig, code, trusted=code == "SLIP")
     assert rig.position_mm > 40
 
 

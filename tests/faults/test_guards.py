@@ -280,20 +280,29 @@ def test_a_flag_that_flickers_in_step_with_the_reads_is_no_fault(phase_ms):
     assert rig.settle()["fault"] is None
 
 
-def verdicts(readings, flag_ticks=0):
+def verdicts(readings, flag_ticks=0, full_steps_apart=1):
     s = new_words(0)
     s[at.SPEED], s[at.STALL_SPEEDS + 1], s[at.STALL_READING] = 5, 10, 40
-    s[at.FLAG_TICKS] = flag_ticks
-    return [motor_checks.judge_stallguard(s, reading) for reading in readings]
+    s[at.FLAG_TICKS], s[at.FULL_STEP] = flag_ticks, 16
+    found = []
+    for reading in readings:
+        s[at.MOTOR] += round(16 * full_steps_apart)
+        found.append(motor_checks.judge_stallguard(s, reading))
+    return found
 
 
-def test_stallguard_needs_time_to_settle_and_two_low_readings_in_a_row():
-    assert verdicts([0] * 8 + [300, 0, 300, 0, 0]) == [0] * 12 + [codes.STALL]
+def test_stallguard_needs_time_to_settle_and_four_low_readings_in_a_row():
+    assert verdicts([0] * 8 + [300, 0, 0, 0, 300, 0, 0, 0, 0]) == [0] * 16 + [codes.STALL]
+
+
+def test_low_readings_from_one_side_of_the_field_are_a_dip():
+    assert not any(verdicts([0] * 30, full_steps_apart=4))
+    assert not any(verdicts([300] * 8 + [0] * 7, full_steps_apart=0.125))
 
 
 def test_a_stall_waits_a_little_for_an_open_load_flag_to_stay_or_go():
-    assert verdicts([0] * 14, flag_ticks=3)[-2:] == [0, codes.STALL]
-    assert verdicts([0] * 10, flag_ticks=10)[-1] == codes.OPEN_COIL
+    assert verdicts([0] * 17, flag_ticks=3)[-2:] == [0, codes.STALL]
+    assert verdicts([0] * 12, flag_ticks=10)[-1] == codes.OPEN_COIL
 
 
 def test_open_load_flags_mean_nothing_at_rest():

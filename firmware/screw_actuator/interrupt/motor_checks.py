@@ -46,7 +46,7 @@ def judge_stallguard(s: ptr32, reading: int) -> int:
         return 0
     s[at.LOW_READINGS] += 1
     s[at.LOW_STEPS] |= 1 << (s[at.MOTOR] // s[at.FULL_STEP] & 3)
-    if s[at.LOW_READINGS] & 1:  # an uneven pace, which the field cannot keep in step with
+    if not s[at.LOW_READINGS] & 3:  # in case the readings keep in step with the field
         s[at.NEXT_READ] = codes.SG_RESULT
     if s[at.LOW_READINGS] < 4 or not s[at.LOW_STEPS] & s[at.LOW_STEPS] >> 2:
         return 0

@@ -112,6 +112,8 @@ def _warnings(configuration: "Configuration", axis: "Axis", doubt: "str | None")
         warnings.append(advice.NO_LOAD)
     if axis.words[at.ALONE]:
         warnings.append("only motor current holds the load; it can fall if power is lost")
+    if position.is_assumed and not doubt:
+        warnings.append(advice.ZERO_ASSUMED)
     if axis.sensors:
         warnings += axis.sensors.warnings()
     if not axis.words[at.PULSE_UNITS]:
@@ -119,8 +121,6 @@ def _warnings(configuration: "Configuration", axis: "Axis", doubt: "str | None")
             warnings.append("stalls go unseen with this driver or chopper; an encoder sees them")
         elif not any(axis.design.settings["stall.positive"]):
             warnings.append("stalls may go unseen; run screwctl calibrate stall")
-    if position.is_assumed and not doubt:
-        warnings.append(advice.ZERO_ASSUMED)
     return warnings
 
 

@@ -168,6 +168,8 @@ class Mechanics:
         if not field_rad_s:
             return 0
         is_stalled = abs(field_rad - self._slipped_rad) < 4 * pi
+        if not is_stalled:
+            self._slipped_rad = inf
         return self._stallguard.reading(
             field_rad_s / (2 * pi), field_rad, sin(self.lag_rad), is_stalled
         )
