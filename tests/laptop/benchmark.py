@@ -22,7 +22,7 @@ def serve(listener, count):
     """Answers as a simulated board did, and sends `count` samples as fast as they are read."""
     rig = Rig()
     replies = {word: rig.ask(word) for word in ("hello", "status", "config", "limits", "stream 0")}
-    replies[f"stream {RATE_HZ}"] = replies["stream 0"]
+    replies[f"stream {RATE_HZ} sensors"] = replies["stream 0"]
     with listener.accept()[0] as client:
         sent, streaming = 0, False
         for line in client.makefile("r"):
@@ -31,7 +31,7 @@ def serve(listener, count):
                 continue
             request = request.removesuffix(" brief")  # whole lines are always allowed
             batch = range(sent, min(count, sent + 2000) if streaming else 0)
-            streaming |= request == f"stream {RATE_HZ}"  # samples begin after its reply
+            streaming |= request == f"stream {RATE_HZ} sensors"  # samples begin after its reply
             sent += len(batch)
             reply = wire.seal(f"{replies[request]} {tag}")
             client.sendall(f"{''.join(map(sample_line, batch))}{reply}\r\n".encode())

@@ -96,7 +96,7 @@ def test_the_screen_fits(bench, width, height):
     hold(bench[2], "up", 0.4)
     lines = shown(bench[2], width, height).splitlines()
     assert (len(lines) <= height, max(map(len, lines)) <= width) == (True, True)
-    assert sum("┌" in line for line in lines) == 4
+    assert sum("┌" in line for line in lines) == 5
 
 
 def test_a_rising_line_in_braille():

@@ -60,9 +60,9 @@ class Axis(Motion):
         return self.request("limits")
 
     def set_payload(self, mass_kg: float) -> dict[str, Any]:
-        """Decide current and holding anew, until `configure`. Returns the limits.
+        """Have the board work out its current and holding for this mass. Returns the limits.
 
-        After a restart the board assumes at least this mass.
+        It lasts until `configure`. After a restart the board assumes at least this mass.
         """
         return self.request(f"payload {decimal('payload', mass_kg)}")
 

@@ -23,3 +23,8 @@ def counted(count: int, noun: str) -> str:
 def millimetres(length_mm: float) -> str:
     """To a hundredth, with no trailing zeros."""
     return f"{length_mm:z.2f}".rstrip("0").rstrip(".") + " mm"
+
+
+def newtons(force_n: float) -> str:
+    """To a tenth, or below 10 N to a hundredth, with no trailing zeros."""
+    return f"{force_n:z.{1 + (abs(force_n) < 10)}f}".rstrip("0").rstrip(".") + " N"

@@ -59,24 +59,31 @@ def plot(
     ] = None,
     start: Annotated[str | None, typer.Option("--from", help="The first time_s to draw.")] = None,
     end: Annotated[str | None, typer.Option("--to", help="The last time_s to draw.")] = None,
+    force_curve: Annotated[
+        bool, typer.Option("--force-curve", help="Draw the force against the position.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Draw a log as PNG, SVG or PDF."""
-    from screwctl.logs.plot import plot_log
+    from screwctl.logs.plot import plot_force_curve, plot_log
 
     from_s = convert("--from", start, "s", bare_is_unit=True) if start else -math.inf
     to_s = convert("--to", end, "s", bare_is_unit=True) if end else math.inf
     if not output and means_standard_input(csv):
         raise InputError("--output: a log from the standard input has no name; give the plot one")
-    output = output or csv.parent / f"{csv.stem}.png"
-    drawn = plot_log(csv, output, from_s, to_s, overwrite)
+    output = output or csv.parent / f"{csv.stem}{'-force' * force_curve}.png"
+    drawn = (plot_force_curve if force_curve else plot_log)(csv, output, from_s, to_s, overwrite)
     print(f"Wrote {output}: {drawn}.")
 
 
 @app.command()
 def monitor(
     jog_speed: Annotated[
-        str | None, typer.Option(help="A bare number is mm/s. Default: half the homing speed.")
+        str | None,
+        typer.Option(
+            help="A bare number is mm/s. Default: half the homing speed, or faster if the driver "
+            "needs that to see a stall."
+        ),
     ] = None,
     duration: Duration = None,
     *,

@@ -33,7 +33,12 @@ app = Commands()
 def move(
     position: Annotated[str, typer.Argument(help='A bare number is mm; or "2 in"; or a name.')],
     speed: Annotated[str | None, typer.Option(help="Default: the fastest allowed.")] = None,
-    relative: Annotated[bool, typer.Option("--relative", help="Move by, not to.")] = False,
+    relative: Annotated[
+        bool,
+        typer.Option(
+            "--relative", help="Take POSITION as a distance to move from where the axis is."
+        ),
+    ] = False,
     no_wait: Annotated[
         bool, typer.Option("--no-wait", help="End at once, and let the board finish the move.")
     ] = False,
@@ -42,7 +47,7 @@ def move(
     log: LogOptions,
     board: BoardOptions,
 ) -> None:
-    """Move, and wait until the load is held. Ctrl-C ramps down."""
+    """Move, and wait until the load is held. Ctrl-C slows the axis to a stop."""
     goal = (read_distance if relative else read_position)("POSITION", position)
     speed_mm_s = None if speed is None else convert("--speed", speed, "mm/s", bare_is_unit=True)
     log.check_beside_json(as_json)
@@ -99,13 +104,16 @@ def home(log: LogOptions, board: BoardOptions) -> None:
 
 @app.command()
 def stop(board: BoardOptions) -> None:
-    """Ramp down and hold."""
+    """Slow the axis to a stop, and then hold the load where it is."""
     _halt("stop", board)
 
 
 @app.command()
 def estop(board: BoardOptions) -> None:
-    """Halt and brake at once, and latch a fault."""
+    """Halt the axis at once, and apply the brake.
+
+    This raises a fault, so the axis cannot move again until you run screwctl clear.
+    """
     _halt("estop", board)
 
 

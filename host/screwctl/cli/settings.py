@@ -116,7 +116,7 @@ def set_settings(
     *,
     board: BoardOptions,
 ) -> None:
-    """Change stored settings: all of them, or none."""
+    """Change one or more stored settings. If any is refused, none is changed."""
     words = [word for pair in pairs for word in pair.split("=", 1) if word]
     if len(words) % 2 or not all(key == "board" or "." in key for key in words[::2]):
         raise InputError('give KEY VALUE pairs, as in: set motion.max_speed "20 mm/s"')
@@ -137,7 +137,10 @@ def payload(
     *,
     board: BoardOptions,
 ) -> None:
-    """Tell the board the moving mass. Current and holding are decided anew."""
+    """Tell the board the moving mass.
+
+    The board then works out again what current the motor needs, and how to hold the load at rest.
+    """
     mass_kg = None if mass is None else convert("MASS", mass, "kg", bare_is_unit=True)
     with board.connect() as axis:
         old = axis.design()

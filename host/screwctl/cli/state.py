@@ -28,6 +28,8 @@ def status(board: BoardOptions, as_json: AsJson = False) -> None:
         print(json.dumps(now.raw, indent=2))
         return
     print(now)
+    if measurements := now.measurements():
+        print(measurements)
     if now.mover:
         print(f"{now.mover} is in control of the axis.")
     if now.message:
@@ -94,7 +96,13 @@ def position(
 @app.command()
 def off(
     board: BoardOptions,
-    force: Annotated[bool, typer.Option("--force", help="Even if it holds the load.")] = False,
+    force: Annotated[
+        bool,
+        typer.Option(
+            "--force",
+            help="Switch the motor off even if it is holding the load. Support the load first.",
+        ),
+    ] = False,
 ) -> None:
     """Switch a holding motor off until the next move."""
     with board.connect() as axis:

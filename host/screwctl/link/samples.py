@@ -3,15 +3,18 @@
 from typing import Any, NamedTuple
 
 from screw_actuator.constants.timing import TICK_HZ, WRAP_MASK
-from screw_actuator.protocol import wire
+from screwctl.link.sample_lines import SampleLines
 
 LOST, PAUSE, RECONNECT, RESTART = "lost", "pause", "reconnect", "restart"
 
 _JITTER_S = 2 / TICK_HZ  # samples are taken on ticks, and a tick may run late
 
+_Measured = tuple[float | None, float | None, float | None]
+_UNKNOWN: _Measured = (None, None, None)
+
 
 class Sample(NamedTuple):
-    """The columns of a log. Position is counted steps, and the torques are the model's."""
+    """The columns of a log. Only the last three are measured; each is None when not known."""
 
     time_s: float  # the board's clock; across a restart, carried on by the host's
     position_mm: float
@@ -26,6 +29,9 @@ class Sample(NamedTuple):
     fault: str
     lost_samples: int  # between the row before and this one
     event: str = ""  # what came between them: lost, pause, reconnect or restart
+    measured_position_mm: float | None = None
+    measured_torque_nm: float | None = None
+    force_n: float | None = None
 
 
 class SampleDecoder:
@@ -45,24 +51,24 @@ class SampleDecoder:
         self._rate_hz, self._late_s = rate_hz, max(0.5 / rate_hz, _JITTER_S)
         self._mm_per_step: float = stream_reply["lead_mm"] / stream_reply["steps_per_rev"]
         self._expected, self._is_tuning_in = 0, True
-        self._ending: list[str] = []  # of the last whole sample, which a brief one repeats
+        self._lines = SampleLines(stream_reply)
+        self._lag_units_per_step: int | None = stream_reply.get("lag_units_per_step")
+        self._n_per_count: float | None = stream_reply.get("force_n_per_count")
 
     def decode(self, line: str) -> Sample | None:
         """None for a damaged line, which the next sample then counts as lost."""
-        fields = line[1:].split(",")
-        if len(fields) == wire.BRIEF_FIELDS and fields[0] == str(self._expected & WRAP_MASK):
-            fields += self._ending  # only with none missing between, which may have changed it
+        if not (fields := self._lines.fields(line)):
+            return None
         try:
             number, seconds, microseconds, steps, stallguard = map(int, fields[:5])
             millisteps_s, torque_unm, available_unm, target_steps, current_ma = map(
                 int, fields[5:10]
             )
             brake, state, fault = fields[10:13]
+            measured = self._measured(steps, *fields[-3:]) if self._lines.has_sensors else _UNKNOWN
         except ValueError:
+            self._lines.distrust()
             return None
-        if wire.SAMPLE in line[1:]:  # two lines run together
-            return None
-        self._ending = fields[wire.BRIEF_FIELDS :]
         time_s, lost, event = self._place(number, seconds + microseconds / 1e6)
         return Sample(
             round(time_s, 6),
@@ -78,7 +84,17 @@ class SampleDecoder:
             fault,
             lost,
             event,
+            *measured,
         )
+
+    def _measured(self, steps: int, lag: str, torque_unm: str, force_counts: str) -> _Measured:
+        position_mm = force_n = None
+        if lag and self._lag_units_per_step:
+            shaft_steps = steps - int(lag) / self._lag_units_per_step
+            position_mm = round(shaft_steps * self._mm_per_step, 6)
+        if force_counts and self._n_per_count:
+            force_n = float(f"{int(force_counts) * self._n_per_count:z.6g}")
+        return position_mm, int(torque_unm) / 1e6 if torque_unm else None, force_n
 
     def _place(self, number: int, board_s: float) -> tuple[float, int, str]:
         """The sample's time, how many are missing before it, and why."""

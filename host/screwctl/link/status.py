@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from screwctl.base.prose import millimetres
+from screwctl.base.prose import millimetres, newtons
 from screwctl.errors import FaultError
+
+MEASURED = ("measured_position_mm", "measured_torque_nm", "force_n")
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,13 @@ class Status:
     uptime_s: int = 0
     wear: Wear = Wear()
     mover: str | None = None  # another program, if one is in control of the axis
+    measured_position_mm: float | None = None  # these three are None when they are not known
+    measured_torque_nm: float | None = None
+    force_n: float | None = None
 
     @classmethod
     def from_reply(cls, reply: dict[str, Any]) -> Self:
+        reply = reply | {key: reply.get(key) for key in MEASURED}  # older firmware has none
         wear = Wear(**_known(Wear, reply.get("wear", {})))
         return cls(**_known(cls, reply | {"wear": wear, "raw": reply}))
 
@@ -47,6 +53,17 @@ class Status:
         """Raises FaultError if a fault is latched."""
         if self.fault:
             raise FaultError(f"fault {self.fault}: {self.message}, then clear", self.fault)
+
+    def measurements(self) -> str:
+        """What the sensors read, for a person. Empty if nothing is known."""
+        parts = []
+        if self.measured_position_mm is not None:
+            parts.append(f"position {millimetres(self.measured_position_mm)}")
+        if self.measured_torque_nm is not None:
+            parts.append(f"torque {self.measured_torque_nm:z.3g} N*m")
+        if self.force_n is not None:
+            parts.append(f"force {newtons(self.force_n)}")
+        return f"measured: {', '.join(parts)}" if parts else ""
 
     def __str__(self) -> str:
         fault = f" {self.fault}" if self.fault else ""

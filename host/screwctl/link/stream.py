@@ -2,12 +2,16 @@
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from screw_actuator.protocol import wire
+from screwctl.errors import InputError
 from screwctl.link.protocol import Protocol
+from screwctl.link.sample_lines import SampleLines
 from screwctl.link.samples import Sample, SampleDecoder
 from screwctl.link.thinning import Thinner
+from screwctl.link.transport import Shared
 
 _SILENCE_S = 1.0
 
@@ -17,8 +21,9 @@ _WHOLE_SAMPLES_UP_TO_HZ = 400
 _SOURCE = f"{wire.SAMPLE}="
 
 
-def stream_request(rate_hz: int) -> str:
-    return f"stream {rate_hz}" + " brief" * (rate_hz > _WHOLE_SAMPLES_UP_TO_HZ)
+def stream_request(rate_hz: int, with_sensors: bool = False) -> str:
+    is_brief = rate_hz > _WHOLE_SAMPLES_UP_TO_HZ
+    return f"stream {rate_hz}" + " brief" * is_brief + " sensors" * with_sensors
 
 
 def source_line(stream_reply: dict[str, Any], rate_hz: int) -> str:
@@ -31,20 +36,20 @@ class Stream:
         self.rate_hz = rate_hz
         self.listeners: list[Callable[[Sample], None]] = []
         self.samples = 0
-        self._decoder = SampleDecoder(protocol.request("stream 0"), rate_hz)
-        self._thinner = Thinner(rate_hz)
         self._protocol = protocol
+        self._decoder = SampleDecoder(self._prepare(), rate_hz)
+        self._thinner = Thinner(rate_hz)
         self._heard_s = self._started_s = protocol.transport.now_s()
 
     def start(self) -> None:
         self._protocol.on_sample = self._deliver
-        self._protocol.request(stream_request(self.rate_hz))
+        self._protocol.request(stream_request(self.rate_hz, self._asks_for_sensors))
         self._started_s = self._protocol.transport.now_s()
 
     def resume(self, protocol: Protocol, event: str) -> None:
         """Samples of the earlier stream may still be on their way, so it is ended first."""
         self._protocol, protocol.on_sample = protocol, None
-        reply = protocol.request("stream 0")
+        reply = self._prepare()
         self._decoder.resume(reply, event, protocol.transport.now_s() - self._heard_s)
         self.start()
 
@@ -58,6 +63,16 @@ class Stream:
                 self._protocol.request("stream 0")
         finally:
             self._protocol.on_sample = None
+
+    def _prepare(self) -> dict[str, Any]:
+        """Ends any stream, and gives the fields and the scales of the next."""
+        self._asks_for_sensors = False
+        if not isinstance(self._protocol.transport, Shared):  # a hub asks for them by itself
+            with suppress(InputError):  # older firmware does not know the word
+                reply = self._protocol.request(stream_request(0, with_sensors=True))
+                self._asks_for_sensors = SampleLines(reply).has_sensors
+                return reply
+        return self._protocol.request("stream 0")
 
     def _deliver(self, line: str) -> None:
         if line.startswith(_SOURCE):

@@ -28,6 +28,10 @@ def decimal_mark(cells: Iterable[str], otherwise: str) -> str:
 
 def to_floats(cells: Sequence[str], mark: str) -> Floats:
     """An empty cell is NaN. Raises ValueError with the index of a cell that is no number."""
+    if not any(cells):
+        return np.full(len(cells), np.nan)
+    if not all(cells):
+        cells = [cell or "nan" for cell in cells]
     with suppress(ValueError):
         if mark == ".":
             return np.fromiter(map(float, cells), np.float64, len(cells))

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from screwctl.base.prose import counted, millimetres, visible
+from screwctl.base.prose import counted, millimetres, newtons, visible
 from screwctl.link.samples import RESTART
 from screwctl.logs.cycles import Repetitions, Trend
 from screwctl.logs.numbers import Floats, to_count
-from screwctl.logs.reader import Block
+from screwctl.logs.reader import TRACES, Block
 from screwctl.logs.spans import Span, extend
 
 BINS = 2000  # more than the pixels across a plot
@@ -47,9 +48,16 @@ class Outline:
             parts.append(f"position {low.removesuffix(' mm')} to {high}")
         if len(torques_nm := self.traces.get("torque_nm", ((), ()))[1]):
             parts.append(f"peak modelled torque {max(map(abs, torques_nm)):.3g} N*m")
+        if "measured_torque_nm" in self.traces:
+            parts.append(f"peak measured torque {self._peak('measured_torque_nm'):.3g} N*m")
+        if "force_n" in self.traces:
+            parts.append(f"peak force {newtons(self._peak('force_n'))}")
         parts += [f"fault {code}" for code in self.faults]
         parts += [f"{counted(self.lost_samples, 'sample')} lost"] * bool(self.gaps)
         return ", ".join(parts)
+
+    def _peak(self, column: str) -> float:
+        return float(np.nanmax(np.abs(self.traces[column][1])))
 
 
 def outline_of(
@@ -80,7 +88,11 @@ def outline_of(
             for name, values in columns.items():
                 _add_points(outline, name, time_s, values)
     outline.trend = repetitions.trend()
-    outline.traces = {name: thinned(*trace) for name, trace in outline.traces.items()}
+    outline.traces = {
+        name: thinned(*trace)
+        for name, trace in outline.traces.items()
+        if name in TRACES or np.isfinite(trace[1]).any()
+    }
     return outline
 
 
@@ -88,17 +100,25 @@ def thinned(time_s: Floats, values: Floats, bins: int = BINS) -> tuple[Floats, F
     """The first, lowest, highest and last point of each slice of time."""
     if len(time_s) <= 4 * bins:
         return time_s, values
-    starts = np.unique(np.searchsorted(time_s, np.linspace(time_s[0], time_s[-1], bins, False)))
-    kept = []
-    for start, end in zip(starts, [*starts[1:], len(time_s)], strict=True):
-        part = values[start:end]
-        kept += [start, start + part.argmin(), start + part.argmax(), end - 1]
-    indices = np.unique(kept)
+    indices = kept_indices(time_s, values, bins)
     return time_s[indices], values[indices]
+
+
+def kept_indices(time_s: Floats, values: Floats, bins: int) -> NDArray[np.intp]:
+    """A NaN stands for a break in the trace. One stays in each slice, and hides no peak."""
+    starts = np.unique(np.searchsorted(time_s, np.linspace(time_s[0], time_s[-1], bins, False)))
+    is_break, kept = np.isnan(values), []
+    lows, highs = np.where(is_break, np.inf, values), np.where(is_break, -np.inf, values)
+    for start, end in zip(starts, [*starts[1:], len(time_s)], strict=True):
+        kept += [start, start + lows[start:end].argmin(), start + highs[start:end].argmax()]
+        kept += [start + is_break[start:end].argmax(), end - 1]
+    return np.unique(kept)
 
 
 def _add_points(outline: Outline, name: str, time_s: Floats, values: Floats) -> None:
     known = np.isfinite(values)
+    if name not in TRACES:  # a reading's line ends where the reading does
+        known = known | np.append(True, known[:-1])
     old_s, old = outline.traces.get(name, (time_s[:0], values[:0]))
     trace = np.append(old_s, time_s[known]), np.append(old, values[known])
     outline.traces[name] = thinned(*trace) if len(trace[0]) > _MOST_POINTS else trace

@@ -1,8 +1,10 @@
-"""Draws a log on one time axis."""
+"""Draws a log on one time axis, or its force against its position."""
 
 import io
 import math
 import warnings
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,11 +18,13 @@ from screwctl.errors import InputError
 from screwctl.io.outputs import check_derived, write_whole
 from screwctl.logs.bands import bands_of, draw_bands, draw_shares
 from screwctl.logs.cycles import SPARE, Trend
+from screwctl.logs.force_curve import ForceCurve, draw_force_curve, force_curve_of
 from screwctl.logs.numbers import Floats
 from screwctl.logs.outline import Outline, outline_of
-from screwctl.logs.palette import BLUE, ORANGE, SKY
+from screwctl.logs.palette import BLUE, ORANGE, PURPLE, SKY
 from screwctl.logs.reader import read_blocks
 from screwctl.logs.recording import read_sidecar, sidecar_path
+from screwctl.logs.stall_trace import STALL_LIMIT, with_stall_limit
 
 FORMATS = ("png", "svg", "pdf")
 _MAKER = "screwctl plot"  # in the metadata, to know an earlier plot by
@@ -30,18 +34,32 @@ _LEAST_BINS_TO_DRAW = 40  # of a cycle among many
 _DOTS: dict[str, Any] = {"linestyle": "", "marker": ".", "markersize": 3, "zorder": 3}
 _MAIN: dict[str, Any] = {"color": BLUE, "linewidth": 1.4, "zorder": 3}
 _BOUND: dict[str, Any] = {"color": ORANGE, "linewidth": 1.1}
+_MEASURED: dict[str, Any] = {"color": PURPLE, "linewidth": 1.8, "zorder": 4}
 # A panel's label, and its traces: column, name in the legend, style.
 _PANELS = {
     "position, mm\n(counted steps)": [
         ("position_mm", "position", _MAIN),
+        ("measured_position_mm", "measured", _MEASURED | {"linestyle": (0, (2, 2))}),
         ("target_mm", "target", _BOUND),
     ],
     "speed, mm/s": [("speed_mm_s", "", _MAIN)],
     "torque, N·m\n(modelled)": [
         ("torque_nm", "required", _MAIN),
         ("available_torque_nm", "available", _BOUND),
+        ("measured_torque_nm", "measured", _MEASURED),
+    ],
+    "force, N\n(measured)": [("force_n", "", _MAIN)],
+    "StallGuard": [
+        ("stallguard", "reading", _DOTS | {"color": BLUE}),
+        (STALL_LIMIT, "stall limit", _BOUND | {"linewidth": 1.8, "zorder": 4}),
     ],
     "set current,\nA RMS": [("current_a", "", _MAIN)],
+}
+# Beside a measured trace, the panel's label gives way to these names in its legend.
+_BESIDE_MEASURED = {
+    "position_mm": "counted steps",
+    "torque_nm": "required, modelled",
+    "available_torque_nm": "available, modelled",
 }
 
 
@@ -54,26 +72,56 @@ def plot_log(
 ) -> Outline:
     """Draw the rows between two times as PNG, SVG or PDF, by the output's ending."""
     log, output = Path(log), Path(output)
-    kind = output.suffix.lower().removeprefix(".")
-    if kind not in FORMATS:
-        raise InputError(f"--output: {output} must end in .png, .svg or .pdf")
-    check_derived(output, [log, sidecar_path(log)], [_MAKER.encode()], overwrite)
-    outline = outline_of(read_blocks(log), from_s, to_s)
+    _check_output(log, output, overwrite)
+    outline = outline_of(with_stall_limit(read_blocks(log), read_sidecar(log)), from_s, to_s)
     if not outline.rows:
         window = math.isfinite(from_s) or math.isfinite(to_s)
         remedy = "in that time; widen --from and --to" if window else "to draw; record it again"
         raise InputError(f"{log} has no rows {remedy}")
-    picture = io.BytesIO()
+    if not outline.traces:
+        raise InputError(f"{log} has only empty columns to draw; record it again")
+    _save(partial(draw, outline), log, output)
+    return outline
+
+
+def plot_force_curve(
+    log: str | PathLike[str],
+    output: str | PathLike[str],
+    from_s: float = -math.inf,
+    to_s: float = math.inf,
+    overwrite: bool = False,
+) -> ForceCurve:
+    """As `plot_log`, but draw the force against the position."""
+    log, output = Path(log), Path(output)
+    _check_output(log, output, overwrite)
+    if not (curve := force_curve_of(read_blocks(log), from_s, to_s)):
+        window = math.isfinite(from_s) or math.isfinite(to_s)
+        raise InputError(
+            f"{log} has no rows with both force_n and position_mm"
+            + (" in that time; widen --from and --to, or" if window else ";")
+            + " record it with a load cell that screwctl calibrate load-cell has given a scale"
+        )
+    _save(partial(draw_force_curve, curve), log, output)
+    return curve
+
+
+def _check_output(log: Path, output: Path, overwrite: bool) -> None:
+    if output.suffix[1:].lower() not in FORMATS:
+        raise InputError(f"--output: {output} must end in .png, .svg or .pdf")
+    check_derived(output, [log, sidecar_path(log)], [_MAKER.encode()], overwrite)
+
+
+def _save(draw_titled: Callable[[str], Figure], log: Path, output: Path) -> None:
+    picture, kind = io.BytesIO(), output.suffix[1:].lower()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a file's name may be in any script
-        draw(outline, shortened(visible(_title(log)), _LONGEST_TITLE)).savefig(
+        draw_titled(shortened(visible(_title(log)), _LONGEST_TITLE)).savefig(
             picture,
             format=kind,
             dpi=120,
             metadata={"Software" if kind == "png" else "Creator": _MAKER},
         )
     write_whole(output, picture.getvalue())
-    return outline
 
 
 def draw(outline: Outline, title: str) -> Figure:
@@ -89,12 +137,17 @@ def draw(outline: Outline, title: str) -> Figure:
     figure.subplots(count, sharex=True)
     for axes, (label, traces) in zip(figure.axes, panels.items(), strict=False):
         axes.margins(x=0, y=0.08)
-        axes.set_ylabel(label)
+        measured = [column for column, *_ in traces if column.startswith("measured")]
+        axes.set_ylabel(label.partition("\n")[0] if measured else label)
         if trend:
             _draw_trend(axes, outline, trend, traces[0][0])
+            for column in {*measured, STALL_LIMIT} & {trace[0] for trace in traces[1:]}:
+                name = "highest measured" if measured else "highest stall limit"
+                axes.plot(trend.starts_s, trend.highest[column], label=name, color=PURPLE, **_DOTS)
         else:
-            for trace in traces:
-                _draw_trace(axes, outline, *trace)
+            for column, name, style in traces:
+                name = _BESIDE_MEASURED.get(column, name) if measured else name
+                _draw_trace(axes, outline, column, name, style)
     if trend:
         _draw_durations(figure.axes[len(panels)], trend)
     if has_shares:
@@ -128,10 +181,10 @@ def draw(outline: Outline, title: str) -> Figure:
 def _draw_trace(
     axes: Axes, outline: Outline, column: str, name: str, style: dict[str, Any]
 ) -> None:
-    marker = "o" if outline.rows == 1 else ""
-    axes.plot(*_broken_at_gaps(outline, column), label=name, marker=marker, **style)
-    if column == "position_mm":  # a jog's target is the far end, and would flatten it
-        axes.set_ylim(axes.get_ylim())
+    style = style | {"marker": "o"} if outline.rows == 1 else style
+    if column == "target_mm" and "position_mm" in outline.traces:
+        axes.set_ylim(axes.get_ylim())  # a jog's target is the far end, and would flatten the rest
+    axes.plot(*_broken_at_gaps(outline, column), label=name, **style)
 
 
 def _draw_trend(axes: Axes, outline: Outline, trend: Trend, column: str) -> None:

@@ -15,12 +15,14 @@ import numpy as np
 from screwctl.errors import InputError
 from screwctl.files.text import encoding_of
 from screwctl.io.streams import means_standard_input
+from screwctl.link.status import MEASURED
 from screwctl.logs.numbers import LARGEST, Floats, decimal_mark, to_count, to_floats
 from screwctl.logs.rows import LONGEST_ROW, batches, too_long
 
 TRACES = ("position_mm", "target_mm", "speed_mm_s", "torque_nm", "available_torque_nm", "current_a")
+READINGS = ("stallguard", *MEASURED)  # each may be empty, in some rows or in all
 
-_NUMBERS = ("time_s", *TRACES)
+_NUMBERS = ("time_s", *TRACES, *READINGS)
 _WORDS = ("brake", "fault", "event", "lost_samples")
 _BLOCK_ROWS = 5000
 _MOST_TITLE_LINES = 50
@@ -60,10 +62,11 @@ class _Table:
         line, self._delimiter, names = _header(file)
         self._batches = batches(file, self._delimiter, line, _BLOCK_ROWS)
         self._at = {name: names.index(name) for name in (*_NUMBERS, *_WORDS) if name in names}
-        if not self._at.keys() & set(TRACES):
-            raise InputError(f"nothing to draw; it needs one of the columns {', '.join(TRACES)}")
+        if not self._at.keys() & {*TRACES, *READINGS}:
+            drawn = ", ".join((*TRACES, *READINGS))
+            raise InputError(f"nothing to draw; it needs one of the columns {drawn}")
         self._width = len(names)
-        self._least_width = 1 + max(self._at[name] for name in _NUMBERS if name in self._at)
+        self._least_width = 1 + max(self._at.get(name, 0) for name in ("time_s", *TRACES))
         self._mark = ""
         self._last_s = -np.inf
         self._fault_names: set[str] = set()

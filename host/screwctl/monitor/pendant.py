@@ -3,12 +3,16 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 
 from screwctl.api.axis import Axis
 from screwctl.errors import FaultError, InputError, LinkError, RefusedError
 from screwctl.link.samples import Sample
+from screwctl.link.stall_limit import StallLimit
 from screwctl.logs.follow import try_reconnect
 from screwctl.monitor.entry import edited, is_of_a_name, position_in
+from shared_calc.design import Design
+from shared_calc.refusal import Refusal
 
 WINDOW_S = 10
 
@@ -30,7 +34,8 @@ class Pendant:
         self.typed: str | None = None  # after g: the position so far
         self.names: list[str] = []  # of positions, as at the last g
         self.connected = self.running = True
-        wanted_mm_s = jog_speed_mm_s or self.limits["homing_speed_mm_s"] / 2
+        self.stall_limit = self._read_stall_limit()
+        wanted_mm_s = jog_speed_mm_s or self._usual_jog_speed_mm_s()
         self.jog_speed_mm_s: float = min(wanted_mm_s, self._top_speed_mm_s())
         self._direction, self._release_s = 0, 0.0
         self._has_moved = False
@@ -57,7 +62,9 @@ class Pendant:
                 self.axis.stop_own(wait=False)
             restarts = self.axis.restarts
             self.axis.sleep(duration_s)
-            self.status = self.axis.status()
+            was_at_rest, self.status = self.status.at_rest, self.axis.status()
+            if was_at_rest and not self.status.at_rest:  # settings can change only at rest
+                self.stall_limit = self._read_stall_limit()
             if self.axis.restarts != restarts:
                 self.notice, self.limits = "the board restarted", self.axis.limits()
         except LinkError as error:
@@ -135,6 +142,18 @@ class Pendant:
             self.connected = True
             self.notice = "reconnected" + "; the board restarted" * (self.axis.restarts != restarts)
             self.limits = self.axis.limits()
+
+    def _read_stall_limit(self) -> StallLimit | None:
+        """None for a driver that gives no readings, and for settings that this tool cannot read."""
+        with suppress(RefusedError, InputError, Refusal):
+            if (limit := StallLimit(Design(self.axis.settings()))).has_readings:
+                return limit
+        return None
+
+    def _usual_jog_speed_mm_s(self) -> float:
+        slow_mm_s: float = self.limits["homing_speed_mm_s"] / 2
+        limit = self.stall_limit
+        return (limit and limit.watched_speed_mm_s(slow_mm_s, self._top_speed_mm_s())) or slow_mm_s
 
     def _top_speed_mm_s(self) -> float:
         top_mm_s: float = min(self.limits[way]["max_speed_mm_s"] for way in ("up", "down"))

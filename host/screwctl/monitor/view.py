@@ -1,37 +1,34 @@
 """The monitor's screen."""
 
+from functools import reduce
+from operator import or_
+
 from rich.console import Group
 from rich.text import Text
 
 from screwctl.base.prose import millimetres, visible
+from screwctl.monitor.charts import Chart, charts_of
 from screwctl.monitor.entry import prompt
 from screwctl.monitor.pendant import WINDOW_S, Pendant
 from screwctl.monitor.traces import character, dots
 from shared_calc.refusal import figure
 
-# A chart's name, unit, and the columns that it draws; the first is on top.
-_CHARTS: tuple[tuple[str, str, tuple[str, ...]], ...] = (
-    ("position", "mm", ("position_mm",)),
-    ("speed", "mm/s", ("speed_mm_s",)),
-    ("model torque", "N*m", ("torque_nm", "available_torque_nm")),
-    ("set current", "A", ("current_a",)),
-)
-_COLOURS = ("cyan", "yellow")
+_COLOURS = ("cyan", "yellow", "magenta")  # of a chart's figure, its bound, and its measurement
 _LABEL_WIDTH, _SCALE_WIDTH = 14, 9
 _KEYS = "arrows jog  +/- speed  g go to  space stop  e estop  c clear  h home  q quit"
 
 
 def screen(pendant: Pendant, width: int, height: int) -> Group:
-    head = _head(pendant)
+    head, charts, samples = _head(pendant), charts_of(pendant), pendant.samples
     head_rows = sum(1 if line.no_wrap else -(-len(line) // width) or 1 for line in head)
-    rows = max(1, (height - max(head_rows, 6) - 1) // len(_CHARTS))
+    rows = max(1, (height - max(head_rows, 6) - 1) // len(charts))
     columns = max(1, width - _LABEL_WIDTH - _SCALE_WIDTH - 2)
-    charts = [line for chart in _CHARTS for line in _chart(pendant, *chart, columns, rows)]
+    across = [1 - (samples[-1].time_s - sample.time_s) / WINDOW_S for sample in samples]
     return Group(
         Text(_KEYS, "reverse", no_wrap=True, overflow="ellipsis"),
         *head,
         *[Text()] * (6 - head_rows),
-        *charts,
+        *[line for chart in charts for line in _chart(chart, across, columns, rows)],
     )
 
 
@@ -51,6 +48,8 @@ def _head(pendant: Pendant) -> list[Text]:
             "dim",
         ),
     ]
+    if measurements := status.measurements():
+        lines.append(Text(measurements, _COLOURS[2]))
     if pendant.typed is not None:
         lines.append(Text(prompt(pendant.typed, pendant.names), "bold cyan"))
     if status.mover:
@@ -62,27 +61,25 @@ def _head(pendant: Pendant) -> list[Text]:
     ]
 
 
-def _chart(
-    pendant: Pendant, name: str, unit: str, fields: tuple[str, ...], width: int, height: int
-) -> list[Text]:
-    samples = pendant.samples
-    series = [[getattr(sample, field) for sample in samples] or [0.0] for field in fields]
-    low, high = min(map(min, series)), max(map(max, series))
-    if fields[0] != "position_mm":
-        low, high = min(low, 0), max(high, 0)
-    across = [1 - (samples[-1].time_s - sample.time_s) / WINDOW_S for sample in samples]
+def _chart(chart: Chart, across: list[float], width: int, height: int) -> list[Text]:
+    known = [value for values in chart.series for value in values if value is not None]
+    known += [0.0] * (chart.shows_zero or not known)
+    low, high = min(known), max(known)
     layers = [
         dots(
-            zip(across, ((v - low) / (high - low or 1) for v in values), strict=False),
+            (
+                (x, (value - low) / (high - low or 1))
+                for x, value in zip(across, values, strict=True)
+                if value is not None
+            ),
             width,
             height,
         )
-        for values in series
+        for values in chart.series
     ]
-    latest = series[0][-1]
-    reading = millimetres(latest) if unit == "mm" else f"{figure(latest + 0.0)} {unit}"
-    labels = [Text(name, "bold"), Text(reading, _COLOURS[0])]
-    labels += [Text(f"of {values[-1]:.3g}", _COLOURS[1]) for values in series[1:]]
+    labels = [Text(chart.name, "bold"), *map(Text, chart.labels, _COLOURS)]
+    if len(labels) > height and len(both := Text(" ").join(labels[1:])) <= _LABEL_WIDTH:
+        labels[1:] = [both]
     lines = []
     for row in range(height):
         line = Text(no_wrap=True) + (labels[row] if row < len(labels) else "")
@@ -90,8 +87,7 @@ def _chart(
         scale = {height - 1: f"{low:z.4g}", 0: f"{high:z.4g}"}.get(row, "")
         line.append(f"{scale:>{_SCALE_WIDTH}} {'┌' if row == 0 else '│'}", "dim")
         for cells in zip(*(layer[row] for layer in layers), strict=True):
-            line.append(
-                character(cells[0] | cells[-1]), _COLOURS[not cells[0]] if any(cells) else None
-            )
+            on_top = next((index for index in (2, 0, 1) if any(cells[index : index + 1])), None)
+            line.append(character(reduce(or_, cells)), None if on_top is None else _COLOURS[on_top])
         lines.append(line)
     return lines

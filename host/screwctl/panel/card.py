@@ -22,7 +22,7 @@ HOLD_S = 0.5  # a jog ends unless the page says this often that its button is st
 
 _TRACES = (
     "time_s", "position_mm", "torque_nm", "available_torque_nm", "measured_torque_nm", "force_n",
-    "current_a",
+    "current_a", "measured_position_mm",
 )  # fmt: skip
 _MOST_SAMPLES_WAITING = 2000
 _CHART_RATES_HZ = range(100, 19, -1)
@@ -49,7 +49,7 @@ class Card:
             "positions_mm": view.positions_mm,
             "problem": view.problem,
             "notice": view.notice,
-            "traces": {name: [getattr(s, name, None) for s in samples] for name in _TRACES},
+            "traces": {name: [getattr(s, name) for s in samples] for name in _TRACES},
             "logs": self._logbook.describe(),
         }
 

@@ -1,12 +1,16 @@
-"""The board's one stream of samples, at a rate from which every program can take its own."""
+"""The board's one stream of samples, at a rate from which every program can take its own.
+
+The sensors' fields are moved to the end of each sample, where an older program passes over them.
+"""
 
 import math
 from functools import partial
 
 from screw_actuator.protocol import wire
+from screwctl.link.sample_lines import SampleLines
 from screwctl.link.stream import source_line, stream_request
 from screwctl.sharing.board import Board
-from screwctl.sharing.messages import Request, fields_of
+from screwctl.sharing.messages import Request, fields_of, ok
 from screwctl.sharing.peer import Peer
 
 _LATE_S = 0.2
@@ -18,6 +22,8 @@ class Streams:
         self._rate_hz = 0  # as last asked of the board
         self._reply: str | None = None  # to that
         self._sampled_s = -math.inf
+        self._lines = SampleLines({})
+        self._knows_sensors = True  # until older firmware refuses the word
 
     def take(self, peer: Peer, request: Request) -> None:
         rate_hz = _rate_of(request.words)
@@ -43,6 +49,10 @@ class Streams:
 
     def pass_on(self, line: bytes) -> None:
         self._sampled_s = self._board.now_s()
+        if self._lines.has_sensors:
+            if not (fields := self._lines.fields(line.decode("ascii", "replace").rstrip())):
+                return
+            line = f"{wire.SAMPLE}{','.join(fields)}\n".encode()
         for peer in self._peers:
             if peer.takes_samples:
                 peer.offer(line)
@@ -58,13 +68,25 @@ class Streams:
 
     def _restart(self, peer: Peer | None = None, request: Request | None = None) -> None:
         self._rate_hz, self._reply = self._common_rate_hz(), None
-        started = partial(self._started, self._rate_hz, peer, request)
-        self._board.ask(stream_request(self._rate_hz), started)
+        with_sensors = self._knows_sensors and self._rate_hz > 0
+        started = partial(self._started, self._rate_hz, with_sensors, peer, request)
+        self._board.ask(stream_request(self._rate_hz, with_sensors), started)
 
     def _started(
-        self, rate_hz: int, asker: Peer | None, request: Request | None, reply: str | None
+        self,
+        rate_hz: int,
+        with_sensors: bool,
+        asker: Peer | None,
+        request: Request | None,
+        reply: str | None,
     ) -> None:
-        if reply and fields_of(reply):
+        if with_sensors and reply and reply.startswith("err BAD_ARGUMENT"):
+            self._knows_sensors = False
+            self._restart(asker, request)
+            return
+        if fields := fields_of(reply):
+            self._lines = SampleLines(fields)
+            reply = ok(**fields | {"fields": self._lines.names})
             self._reply = reply if rate_hz == self._rate_hz else None
             for peer in self._peers:
                 self._announce(peer, reply, rate_hz)
@@ -80,5 +102,6 @@ class Streams:
 
 
 def _rate_of(words: list[str]) -> int | None:
-    is_sound = len(words) > 1 and words[1].isdecimal() and words[2:] in ([], ["brief"])
+    flags: tuple[list[str], ...] = ([], ["brief"], ["sensors"], ["brief", "sensors"])
+    is_sound = len(words) > 1 and words[1].isdecimal() and words[2:] in flags
     return int(words[1]) if is_sound and int(words[1]) <= wire.MAX_STREAM_HZ else None

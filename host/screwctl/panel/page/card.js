@@ -93,6 +93,7 @@ export class Card {
     const latest = (name) => (status ? this.charts.latest(name) : null);
     const unknown = status ? "not measured" : "–";
     this.write("position", amount(status?.position_mm, 2, ""));
+    this.write("measuredPosition", amount(status?.measured_position_mm, 2, "mm", unknown));
     this.write("target", amount(status?.target_mm, 2, "mm"));
     this.write("speed", amount(status?.speed_mm_s, 2, "mm/s"));
     this.write("limit", status?.limit ?? "–");

@@ -6,7 +6,14 @@ const GAP_S = 0.1;
 const HEIGHT = 150;
 const [BLUE, GREY, ORANGE] = ["#2b83cf", "#8a96a3", "#d9730d"];
 const CHARTS = [
-  { title: "Position, mm", leastSpan: 1, traces: [["position_mm", "", BLUE]] },
+  {
+    title: "Position, mm",
+    leastSpan: 1,
+    traces: [
+      ["position_mm", "counted", BLUE],
+      ["measured_position_mm", "measured", ORANGE],
+    ],
+  },
   {
     title: "Torque, N·m",
     leastSpan: 0.01,
