@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 
 from screw_actuator.protocol import wire
 from tests.chip.bench import ESTOP_PIN, MAX_PIN, STAGE, SWITCHES, boot, last
+from tests.chip.sensors import SENSORS, Hx711, Shaft
 from tests.support import design
 
 TICK_EXCEPTION = 16 + 7  # PIO0's first interrupt
@@ -219,6 +220,26 @@ def load(bench):
     yield "CPU busy in that cruise, with 100 Hz telemetry", f"{busy:.0%}", "30 %", busy <= 0.3
 
 
+def sensors(bench):
+    """The lift with both, in spread mode, so that it also meters the torque."""
+    Shaft(bench), Hx711(bench)
+    set_up(bench, SENSORS | {"motor__chopper": "spread"})
+    bench.ok("stream 100 sensors")
+    bench.start("move 200")
+    bench.run_to_pulse(2400)
+    for rate_hz, request in ((100, "stream 100 sensors"), (1000, "stream 1000 brief sensors")):
+        bench.ok(request)
+        bench.run(0.05)
+        busy, mean_us, most_us = watch_core(bench, 0.25)
+        name = f"with both sensors and {rate_hz} Hz telemetry"
+        yield f"Tick {name}", f"{mean_us:.0f} us; at most {most_us:.0f}", "200 us", mean_us <= 200
+        yield f"CPU busy {name}", f"{busy:.0%}", "40 %", busy <= 0.4
+    status = bench.ok("status")
+    figure = f"{status['dropped_samples']} lost, fault {status['fault']}"
+    yield "Samples in that move", figure, "none lost", figure == "0 lost, fault None"
+    yield "Free heap with both sensors", f"{bench.ok('heap')['free_bytes'] / 1000:.1f} kB", "", None
+
+
 def slow_flash(bench):
     set_up(bench, {}, miss_ns=1200)
     bench.ok("stream 100")
@@ -262,5 +283,6 @@ def start_up(lift):
 
 
 MEASURES = [
-    load, latency, reaction, switches, telemetry, slow_flash, rates, retarget, allocation, start_up,
+    load, sensors, latency, reaction, switches, telemetry, slow_flash, rates, retarget, allocation,
+    start_up,
 ]  # fmt: skip

@@ -3,16 +3,17 @@
 import argparse
 import sys
 from collections import Counter
+from functools import partial
 from multiprocessing import Pool
 
 from tests.campaign.rules import RULES, Violation
 from tests.campaign.scenario import Scenario
 
 
-def outcome(seed):
+def outcome(encoder_share, seed):
     """The violation if there is one, and all that the run is to be counted under."""
     try:
-        scenario = Scenario(seed).run()
+        scenario = Scenario(seed, encoder_share).run()
     except Violation as violation:
         return str(violation), []
     tally = scenario.referee.tally
@@ -26,11 +27,12 @@ def main():
     parser.add_argument("--runs", type=int, default=10_000)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--jobs", type=int)
+    parser.add_argument("--encoders", type=float, default=0.5, help="the share that have one")
     options = parser.parse_args()
     seen, violations = Counter(), 0
     with Pool(options.jobs) as pool:
         seeds = range(options.first, options.first + options.runs)
-        for violation, events in pool.imap(outcome, seeds, chunksize=10):
+        for violation, events in pool.imap(partial(outcome, options.encoders), seeds, chunksize=10):
             seen.update(events)
             if violation:
                 violations += 1

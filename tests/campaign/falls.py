@@ -12,6 +12,7 @@ class FallWatch:
         self.rig, self.tally, settings = rig, tally, rig.design.settings
         self.full_step_mm = 1000 * rig.truth.m_per_motor_rev / settings["motor.steps_per_rev"]
         self.has_brake = rig.truth.brake_torque_nm > 0
+        self.has_encoder = settings.has("encoder.a_pin")
         self.travel_mm = 0.0  # that the pulses asked for, either way
         self.still_ms = 0
         self.slipped_at_release = False
@@ -21,6 +22,7 @@ class FallWatch:
         self.microsteps = settings["motor.microsteps"]
         self.is_jammed = self.is_homing_by_stall = self.may_meet_stop = False
         self.power_was_cut = self.position_unknowable = False
+        self.is_let_go = False  # by an overload, or by a driver that reports nothing
 
         self._planned_mm, self._powered_s, self._was_running = 0.0, -1.0, False
         self._has_landed = self._was_gripping = False
@@ -36,6 +38,12 @@ class FallWatch:
 
     def back_drives(self):
         return self._down * self.rig.mechanics.sliding[self._down][0] < 0
+
+    def is_excused(self):
+        return bool(self._allowed_mm)
+
+    def stray_full_steps(self):
+        return (self.rig.position_mm - self._planned_mm) / self.full_step_mm
 
     def _slip_mm(self):
         """How far the load is, in its own direction, from where the pulses put it."""
@@ -74,8 +82,10 @@ class FallWatch:
         elif halted and self._too_fast_to_catch() and (self.has_brake or not self.back_drives()):
             self._excuse()
 
+        is_blind = not (self.has_encoder and rig.encoder.is_plugged)
         if self._was_gripping and not gripping and self._cannot_be_seated():
-            self.slipped_at_release = self._is_unseen = self.position_unknowable = True
+            self.slipped_at_release = self._is_unseen = True
+            self.position_unknowable |= is_blind
         self._was_gripping = gripping
 
         gap_mm = min(abs(rig.position_mm - 1000 * stop_m) for stop_m in rig.truth.stops_m)
@@ -90,15 +100,18 @@ class FallWatch:
         elif self.travel_mm:
             self.tally.judge(rules.HARD_STOP, not at_stop)
         # Other rules say how soon the firmware must notice these, where it can.
-        if not gripping and (rig.driver.open_coils or (at_stop and asked)):
+        if not gripping and (rig.driver.open_coils or (at_stop and asked) or self.is_let_go):
             self._is_unseen = True
             self._excuse()
-            self.position_unknowable |= not self.is_homing_by_stall
+            self.position_unknowable |= is_blind and not self.is_homing_by_stall
         if self._is_unseen and (rig.brake_output if self.has_brake else True):
             self._origin_mm, self._fastest_rad_s = self._slip_mm(), abs(rig.mechanics.speed_rad_s)
             self._allowed_mm = 0.0
             self._excuse()
-            self.tally.exempt.add(rules.CAUGHT)
+            if is_blind or not self.has_brake:  # else the rule for the encoder bounds this part
+                self.tally.exempt.add(rules.CAUGHT)
+        if self.has_encoder and is_blind and self._allowed_mm:
+            self.position_unknowable = True
 
     def _judge(self):
         # Up to one turn of the field is lag, or the rotor finding its place; not a fall.

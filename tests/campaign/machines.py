@@ -2,6 +2,7 @@
 
 from screwctl.sim import Truth
 from shared_calc import rules
+from tests.faults.support import STALL_LIMITS
 from tests.support import Rig, design
 
 # form, major diameter, lead, starts
@@ -22,11 +23,20 @@ TRAVEL_TURNS = 24  # of the motor
 GEARS = {"1:2": 0.5, "2": 2, "57:11": 57 / 11}
 LEVELS = ["high", "high", "low"]
 MOTORS = ["17HS3401", "17HS4401", "17HS8401", "17HS19-2004S1"]
+# Orders and amplitudes in degrees: the mildest and the two worst of eleven real AS5047s, from
+# calibrations of Mechaduinos by Fred and by tobbelobb (CC BY-SA 4.0).
+ENCODER_ERRORS = [
+    ((1, 0.139), (2, 0.104), (4, 0.067), (50, 0.068)),
+    ((1, 0.608), (2, 0.225), (4, 0.113), (50, 0.039)),
+    ((1, 0.438), (2, 0.217), (4, 0.106), (50, 0.118)),
+]
 
 
-def random_rig(rng):
+def random_rig(rng, encoder_share=0.5):
+    has_encoder = rng.random() < encoder_share
     while True:
         changes = _random_changes(rng)
+        _add_sensors(rng, changes, has_encoder)
         if rng.random() < 0.5 and not rules.violations(design(**changes, brake=None)):
             changes["brake"] = None
         elif rng.random() < 0.1:
@@ -112,6 +122,24 @@ def _random_changes(rng):
     return changes
 
 
+def _add_sensors(rng, changes, has_encoder):
+    if has_encoder:
+        changes["encoder"] = {
+            "a_pin": 0,
+            "counts_per_rev": rng.choice([2000, 4000, 4096, 10_000, 16_384]),
+            "reversed": rng.random() < 0.5,
+        }
+    if rng.random() < 0.1:  # beside the load, so that only a mishap strains it
+        changes["load_cell"] = {
+            "data_pin": 20,
+            "clock_pin": 21,
+            "force_per_count": f"{rng.choice([-1, 1]) * 0.0002} N",
+            "max_force": "500 N",
+        }
+    if rng.random() < 0.5:
+        changes["stall"] = STALL_LIMITS
+
+
 def _vary_the_wiring(rng, changes):
     motor, switches = changes["motor"], changes["switches"]
     if rng.random() < 0.15:
@@ -138,11 +166,19 @@ def _random_truth(rng, machine):
         )
     if settings["homing.method"] != "sensorless":  # far enough for any fall to show
         stops_m = (stops_m[0] - 0.5, stops_m[1] + 0.5)
+    torque_share = rng.uniform(1 / worse, 1.1 / worse)
+    if settings.has("encoder.a_pin", "brake.holding_torque"):
+        torque_share = rng.uniform(0.7, 1.3)
     return {
+        "stall_reading_share": 0.73 if settings["stall.speeds"] else rng.choice([0.73, 0.05]),
+        "encoder_error_deg": rng.choice(ENCODER_ERRORS),
+        "encoder_mount_rad": rng.uniform(0, 7),
+        "cell_hz": rng.choice([82, 82, 10]),
+        "cell_bears_load": False,
         "start_m": start_m,
         "stops_m": stops_m,
         "mass_kg": like.mass_kg * mass_share,
-        "torque_nm_per_a": like.torque_nm_per_a * rng.uniform(1 / worse, 1.1 / worse),
+        "torque_nm_per_a": like.torque_nm_per_a * torque_share,
         "supply_v": like.supply_v * rng.uniform(1 / worse**0.5, 1.05),
         "gear_efficiency": rng.choice([like.gear_efficiency, 1]),
         "friction": rng.choice([lowest, highest, rng.uniform(lowest, highest)]),

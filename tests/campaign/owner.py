@@ -134,6 +134,11 @@ class Owner:
     def remove_jam(self):
         self.rig.truth.stops_m, self.falls.is_jammed = self._stops_m, False
 
+    def end_overload(self):
+        self.rig.truth.motor_drag_nm, self.falls.is_let_go = 0.0, False
+        self.rig.mechanics.load_changed()
+        self.rig.driver.set_power(True)
+
     def put_right_and_move(self):
         """Whatever has happened, this must work."""
         rig, judge = self.rig, self.referee.judge
@@ -142,6 +147,9 @@ class Owner:
         if rig.wiring.uart:
             rig.driver.replies_to_garble = rig.driver.writes_to_lose = 0
         self.remove_jam()
+        rig.encoder.is_plugged = True
+        if rig.wiring.cell_pins:
+            rig.run(0.3)
         self.referee.latched_from_s = None
         rig.run(0.002)
         if not rig.run(3.5, until=self.is_answering):  # for the watchdog, or else by hand

@@ -5,6 +5,7 @@ from math import pi, sqrt
 from screw_actuator.constants.timing import CLOCK_HZ
 from tests.campaign import rules
 from tests.campaign.falls import DETECTION_S, FallWatch
+from tests.campaign.sensing import SensorWatch
 
 
 class Referee:
@@ -13,6 +14,7 @@ class Referee:
         self.tally = rules.Tally(rig)
         self.judge = self.tally.judge
         self.falls = FallWatch(rig, self.tally)
+        self.sensors = SensorWatch(rig, self.tally, self.falls)
         in_parallel = settings["motor.count"] if settings["motor.wiring"] == "parallel" else 1
         self.is_tmc2208 = settings["driver.model"] == "TMC2208"
         self.limit_a = min(
@@ -26,7 +28,7 @@ class Referee:
         self.slack_full_steps = 1.0  # between a trusted position and the true one
         self.latched_from_s = self.stop_due_s = None
 
-        self._pulses, self._failed_s = 0, None
+        self._pulses, self._failed_s, self._field_was_rad_s, self._steady_ms = 0, None, 1.0, 0
         self._pressed_ms = self._open_ms = self._open_steps = self._stalled_ms = 0
         self._was_released = self._was_spread = self._was_open_when_parked = False
         rig.observer = self.observe
@@ -37,6 +39,7 @@ class Referee:
         self._pulses += pulses
         released = self.has_brake and rig.brake_output
         self.falls.observe(pulses)
+        self.sensors.observe()
         self._check_brake(pulses, released)
         self._check_stops(pulses, released)
         if rig.wiring.uart or rig.wiring.alarm_pin:
@@ -78,6 +81,9 @@ class Referee:
         if self.stop_due_s is not None:
             if rig.controller.axis.at_rest() and not (released or rig.board.steps.running()):
                 self.stop_due_s = None
+            elif self.sensors.has_encoder and self.falls.is_excused() and self.falls.still_ms < 30:
+                self.tally.exempt.add(rules.STOP)  # the board waits for a load that still slides
+                self.judge(rules.STOP, not released or rig.time_s < self.stop_due_s)
             else:
                 self.judge(rules.STOP, rig.time_s < self.stop_due_s)
 
@@ -130,19 +136,28 @@ class Referee:
     def _check_jam(self):
         rig, settings = self.rig, self.rig.design.settings
         speed = self._field_rad_s()
-        if not (self.falls.is_jammed and speed and rig.driver.stallguard < 20):
-            self._stalled_ms = 0
+        if not (self.falls.is_jammed and speed and self._is_at_the_jam()):
+            self._stalled_ms = self._steady_ms = 0
             return
+        was_rad_s, self._field_was_rad_s = self._field_was_rad_s, speed
         emf_v = speed * settings["motor.holding_torque"] / settings["motor.rated_current"] / sqrt(2)
         emf_v *= settings["motor.count"] if settings["motor.wiring"] == "series" else 1
         in_range = speed > 1.05 * 2 * pi and emf_v < 0.48 * settings["motor.supply"]
         in_range &= not self.is_tmc2208
+        if rig.truth.stall_reading_share > 0.1:  # only a stored limit tells that from a free run
+            is_steady = abs(speed / was_rad_s - 1) < 1e-3
+            self._steady_ms = self._steady_ms + 1 if is_steady else 0
+            in_range &= bool(settings["stall.speeds"]) and self._steady_ms > 40
         if in_range and rig.driver.is_stealth() and not self.falls.is_homing_by_stall:
             self._stalled_ms += 1
             self.judge(rules.JAM, self._stalled_ms < 50)
         else:
             self._stalled_ms = 0
             self.tally.exempt.add(rules.JAM)
+
+    def _is_at_the_jam(self):
+        gap_mm = min(abs(self.rig.position_mm - 1000 * stop_m) for stop_m in self.rig.truth.stops_m)
+        return gap_mm < 4 * self.falls.full_step_mm
 
     def _check_position(self):
         """Asked once the loop must have seen any fault."""
@@ -154,8 +169,11 @@ class Referee:
             or position.doubt()
         ):
             return
+        rule, slack = rules.POSITION, self.slack_full_steps
+        if self.sensors.has_encoder:
+            rule, slack = rules.MEASURED, 2
         if falls.position_unknowable:
-            self.tally.exempt.add(rules.POSITION)
+            self.tally.exempt.add(rule)
         elif falls.travel_mm:
             error = (position.nm() / 1e6 - rig.position_mm) / falls.full_step_mm
-            self.judge(rules.POSITION, abs(error) <= self.slack_full_steps, f"{error:.1f} steps.")
+            self.judge(rule, abs(error) <= slack, f"{error:.1f} steps.")

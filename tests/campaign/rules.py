@@ -7,18 +7,22 @@ STOP_INPUT = "The stop input ends the pulses, and keeps the brake on"
 LATCHED = "After estop, nothing moves until clear"
 OPEN_COIL = "An open coil keeps the brake on, or ends the move"
 JAM = "A jam within StallGuard's range ends the move"
+SEEN = "With an encoder, a shaft that strays is braked within 5 ms"
+FALSE_SLIP = "With an encoder, a shaft that follows raises no fault"
+OVERLOAD = "With a load cell, too much force ends the move within two samples"
 FALL = "A back-driving load does not fall"
 CAUGHT = "A load that the motor let go falls no further than the brake allows"
 HARD_STOP = "The load meets no hard stop unasked"
 CURRENT = "The current stays under its limit"
 POSITION = "A trusted position is true, after a move"
+MEASURED = "With an encoder, a trusted position is within two full steps"
 STOP = "A stop reaches rest in time"
 CLEAR = "A fault that comes during clear stays latched"
 ARRIVES = "After clear, a move arrives"
 
 RULES = (
-    HELD, AGAINST_BRAKE, DRIVER, STOP_INPUT, LATCHED, OPEN_COIL, JAM, FALL, CAUGHT, HARD_STOP,
-    CURRENT, POSITION, STOP, CLEAR, ARRIVES,
+    HELD, AGAINST_BRAKE, DRIVER, STOP_INPUT, LATCHED, OPEN_COIL, JAM, SEEN, FALSE_SLIP, OVERLOAD,
+    FALL, CAUGHT, HARD_STOP, CURRENT, POSITION, MEASURED, STOP, CLEAR, ARRIVES,
 )  # fmt: skip
 
 

@@ -11,9 +11,9 @@ from tests.support import trace_loop
 
 
 class Scenario(Owner):
-    def __init__(self, seed):
+    def __init__(self, seed, encoder_share=0.5):
         rng = random.Random(seed)
-        super().__init__(random_rig(rng), rng)
+        super().__init__(random_rig(rng, encoder_share), rng)
         self.seed = seed
 
     def run(self):
@@ -87,6 +87,14 @@ class Scenario(Owner):
                 self.cut_uart, self.garble, self.lose_writes, self.open_coil, self.open_coil,
                 self.reset_during_clear,
             ]  # fmt: skip
+        if self.rig.wiring.encoder_pin is not None:
+            mishaps.append(self.unplug_encoder)
+        if self.rig.wiring.encoder_pin is not None and self.referee.has_brake:
+            mishaps += [self.overload] * 3
+            if not self.rig.wiring.uart:
+                mishaps += [self.open_coil] * 3 + [self.kill_driver] * 3
+        if self.rig.wiring.cell_pins:
+            mishaps += [self.strain_cell] * 8 + [self.unplug_cell] * 4
         return mishaps
 
     def for_a_while(self, thing, name, value, shortest_s=0.002):
@@ -162,6 +170,37 @@ class Scenario(Owner):
 
     def open_coil(self):
         self.rig.driver.open_coils = self.rng.choice([1, 2, 3])
+
+    def unplug_encoder(self):
+        if not (self.falls.is_let_go or self.falls.is_jammed or self.rig.driver.open_coils):
+            self.rig.encoder.is_plugged = False
+
+    def overload(self):
+        """The guides bind, harder than the motor can push."""
+        rig = self.rig
+        if rig.encoder.is_plugged:
+            most_nm = rig.truth.torque_nm_per_a * self.referee.limit_a
+            rig.truth.motor_drag_nm = most_nm * self.rng.uniform(1, 3)
+            rig.mechanics.load_changed()
+            self.falls.is_let_go = True
+            self.after(self.rng.uniform(0.1, 0.5), self.end_overload)
+
+    def kill_driver(self):
+        """Its own supply fails, and nothing reports that."""
+        if self.rig.encoder.is_plugged:
+            self.rig.truth.brake_on_motor_supply, self.falls.is_let_go = False, True
+            self.rig.driver.set_power(False)
+            self.after(self.rng.uniform(0.05, 0.5), self.end_overload)
+
+    def strain_cell(self):
+        self.for_a_while(self.rig.truth, "cell_extra_n", self.rng.choice([-600.0, 600.0, 3000.0]))
+
+    def unplug_cell(self):
+        def plug_in():
+            self.rig.cell.is_plugged = True
+
+        self.rig.cell.is_plugged = False
+        self.after(self.rng.uniform(0.01, 0.5), plug_in)
 
     def drop_supply(self):
         def supply_returns():

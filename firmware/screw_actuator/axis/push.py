@@ -41,13 +41,15 @@ def push(
     if s[at.SURE_FORCE] >= counts:
         raise Refusal("REACHED", "the load cell already reads that force or more; back away first")
     usual_mm_s = min(_USUAL_REV_S * drive.mm_per_motor_rev, drive.envelope(way).max_speed_mm_s)
-    s[at.PUSH_FORCE], sensors.slack_counts = counts, int(_SLACK_SHARE * counts) + 1
+    s[at.PUSH_FORCE] = counts
     try:
         speed_mm_s = orders.move_by(axis, distance_nm, speed_mm_s or usual_mm_s)
     except Refusal:
         s[at.PUSH_FORCE] = 0
         raise
     s[at.GRIP_CODE] = code
+    if not s[at.SLACK_FORCE]:  # else the last push still presses
+        s[at.SLACK_FORCE] = s[at.SURE_FORCE] + int(_SLACK_SHARE * (counts - s[at.SURE_FORCE])) + 1
     axis.call(grip, codes.TO_BACK_OFF if axis.design.holding.verdict == LOCKS else codes.TO_HOLD)
     sensors.result = "{}"
     axis.routine = _approach(axis, sensors, counts)
@@ -86,10 +88,9 @@ def _approach(axis: "Axis", sensors: "Sensors", counts: int) -> "Iterator[None]"
             rise = (s[at.SURE_FORCE] - before) / new_samples
             samples, before = samples + new_samples, s[at.SURE_FORCE]
             wanted = max((counts - before) / _SAMPLES_TO_GO, _LEAST_RISE_SHARE * counts)
-            if rise > wanted and before > sensors.slack_counts:
+            if rise > wanted and before > s[at.SLACK_FORCE]:
                 slower = int(abs(s[at.SPEED]) / min(rise / wanted, _MOST_SLOWING))
                 s[at.WANTED_SPEED] = max(1, min(slower, s[at.WANTED_SPEED]))
         yield
     is_reached, s[at.PUSH_FORCE] = not s[at.PUSH_FORCE], 0
     sensors.result = json.dumps({"reached": is_reached, "force_n": sensors.force_n()})
-    s[at.NEWS] = 1

@@ -31,7 +31,6 @@ class Sensors:
         self.gauge = Gauge(axis)
         self.adopt = grip.adopt  # for `Channel.call`
         self.n_per_count = 0.0  # until the cell is calibrated
-        self.slack_counts = 0  # a push is over once the force is less
         self.result = "{}"  # of the last routine
 
     def fill(self, design: "Design", limits: "ptr32") -> None:
@@ -126,9 +125,10 @@ class Sensors:
     def tend(self) -> None:
         s, axis = self._words, self._axis
         self.gauge.tend()
-        is_pushed = s[at.GRIP] in (codes.TO_HOLD, codes.TO_BACK_OFF) and not s[at.CELL_DEAD]
-        if is_pushed and axis.at_rest() and s[at.SURE_FORCE] < self.slack_counts:
-            self.let_go()
+        if s[at.HIGH_FORCE] < s[at.SLACK_FORCE] and axis.at_rest():
+            s[at.SLACK_FORCE] = 0
+            if s[at.GRIP] != codes.AFTER_SLIP:
+                self.let_go()
 
     def let_go(self) -> None:
         """End a grip. Only at rest."""

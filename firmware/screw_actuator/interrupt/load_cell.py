@@ -52,19 +52,23 @@ def _take_word(s: ptr32) -> None:
     before = s[at.LAST_SIZE]
     s[at.LAST_SIZE] = size
     s[at.SURE_FORCE] = size if size < before else before
+    s[at.HIGH_FORCE] = size + before - s[at.SURE_FORCE]
+    if s[at.HIGH_FORCE] < s[at.SLACK_FORCE] and not s[at.ACTIVE]:
+        s[at.NEWS] = 1
     if s[at.SURE_FORCE] == codes.SATURATED:
         s[at.FORCE] = codes.NO_VALUE
     if s[at.MOST_FORCE]:
-        _judge_force(s, size + before - s[at.SURE_FORCE])
+        _judge_force(s)
     if s[at.PUSH_FORCE] and s[at.SURE_FORCE] >= s[at.PUSH_FORCE]:
         s[at.PUSH_FORCE] = 0
         ramp_down(s)
 
 
 @micropython.viper
-def _judge_force(s: ptr32, higher: int) -> None:
+def _judge_force(s: ptr32) -> None:
     """A move that starts overloaded may go on, as long as it does not add to the force."""
     most = s[at.MOST_FORCE]
+    higher = s[at.HIGH_FORCE]
     if higher <= most:
         s[at.ALLOWED_FORCE] = most
         s[at.BLOCKED_WAY] = 0

@@ -26,14 +26,7 @@ def watch_shaft(s: ptr32) -> None:
     s[at.LAG] += (s[at.MOTOR] - s[at.MOTOR_WAS]) * s[at.PULSE_UNITS] - turned
     s[at.MOTOR_WAS] = s[at.MOTOR]
     if s[at.STEPPING] != s[at.WAS_STEPPING]:
-        s[at.STIRRED] = 1 if s[at.STRAYED] >= s[at.STIR_UNITS] else 0
-        s[at.STRAYED] = 0
-        s[at.WAS_STEPPING] = s[at.STEPPING]
-        s[at.TURNED] = 0
-        s[at.FAR_TICKS] = 0
-        s[at.STARTED_AT] = s[at.MOTOR]
-        s[at.SEATING] |= s[at.LOOSE]
-        s[at.LOOSE] = 0
+        _start_or_end(s)
     away = 0 - turned if s[at.LAG] > 0 else turned
     turned += s[at.TURNED]
     size = turned if turned > 0 else 0 - turned
@@ -54,12 +47,28 @@ def watch_shaft(s: ptr32) -> None:
     away += s[at.STRAYED]
     if lag < s[at.STEP_UNITS] or away < 0:
         s[at.STRAYED] = 0
-    elif s[at.STRAYED] < s[at.STIR_UNITS] or lag <= s[at.FAR_UNITS]:
+    elif away < timing.HALF_WRAP:
         s[at.STRAYED] = away
     if lag <= s[at.FAR_UNITS]:
         s[at.FAR_TICKS] = 0
     else:
         _judge_lag(s)
+
+
+@micropython.viper
+def _start_or_end(s: ptr32) -> None:
+    """The pulses have just begun or ended."""
+    if s[at.TOUCH] == codes.BY_STALL and s[at.TOUCH_TICKS]:  # the stop is where it bounced off
+        lag = s[at.LAG] - s[at.STRAYED] if s[at.LAG] > 0 else s[at.LAG] + s[at.STRAYED]
+        s[at.TOUCH_STEPS] = s[at.NUT] - lag // s[at.PULSE_UNITS]
+    s[at.STIRRED] = 1 if s[at.STRAYED] >= s[at.STIR_UNITS] else 0
+    s[at.STRAYED] = 0
+    s[at.WAS_STEPPING] = s[at.STEPPING]
+    s[at.TURNED] = 0
+    s[at.FAR_TICKS] = 0
+    s[at.STARTED_AT] = s[at.MOTOR]
+    s[at.SEATING] |= s[at.LOOSE]
+    s[at.LOOSE] = 0
 
 
 @micropython.viper
@@ -72,9 +81,9 @@ def _judge_lag(s: ptr32) -> None:
     if s[at.LAG] >= s[at.LAG_LIMITS] and s[at.LAG] <= s[at.LAG_LIMITS + 1]:
         return
     if s[at.TOUCH] == codes.BY_STALL:
-        s[at.TOUCH_STEPS] = s[at.NUT] - s[at.LAG] // s[at.PULSE_UNITS]
         s[at.TOUCH_TICKS] = timing.TOUCH_SURE_TICKS
         halt(s)
+        _start_or_end(s)
         return
     way_steps = (s[at.TRAVEL] - s[at.FAR_FROM]) & timing.WRAP_MASK
     if (

@@ -53,7 +53,7 @@ class Hx711:
     def __init__(self, truth: Truth) -> None:
         self._truth, self._chance = truth, Random(1)
         self.is_plugged = True
-        self.words_to_corrupt = 0
+        self.words_to_corrupt = self.corrupt_frames = 0
         self.stuck_counts: int | None = None  # as with a broken wire to the cell itself
         self._due_s = 0.0
 
@@ -71,6 +71,7 @@ class Hx711:
         word = max(-_FULL_SCALE, min(_FULL_SCALE - 1, counts)) & 0xFFFFFF
         if self.words_to_corrupt or chance.random() < truth.cell_corrupt_share:
             self.words_to_corrupt = max(0, self.words_to_corrupt - 1)
+            self.corrupt_frames += 1
             word |= (1 << chance.choice((24, 24, 23, chance.randrange(12, 23)))) - 1
         return word << 1 | 1
 

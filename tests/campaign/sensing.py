@@ -1,0 +1,67 @@
+"""Judges what the board makes of its encoder and its load cell."""
+
+from math import pi
+
+from screw_actuator.constants import codes
+from screw_actuator.constants import layout as at
+from tests.campaign import rules
+
+# The limit of 3.5, the worst encoder's error of 0.9, and the lag at rest at each end of a stretch.
+STRAY_FULL_STEPS = 6
+JUDGED_FULL_STEPS = 3
+ENCODER_FAULTS = 1 << codes.SLIP | 1 << codes.ENCODER | 1 << codes.BRAKE_SLIP
+
+
+class SensorWatch:
+    def __init__(self, rig, tally, falls):
+        self.rig, self.tally, self.falls = rig, tally, falls
+        self.has_encoder = falls.has_encoder
+        self._origin, self._tooth, self._has_lost_field = 0.0, 0, False
+        self._strayed_ms = self._over_ms = self._corrupt = self._faults = 0
+        self._was_running = self._was_unplugged = False
+
+    def observe(self):
+        rig = self.rig
+        running = rig.board.steps.running()
+        is_driven = rig.brake_output if self.falls.has_brake else running
+        if self.has_encoder:
+            self._check_encoder(is_driven, running)
+        if rig.wiring.cell_pins:
+            self._check_cell(running and not (self.falls.has_brake and not rig.brake_output))
+
+    def _check_encoder(self, is_driven, running):
+        rig, stray = self.rig, self.falls.stray_full_steps()
+        is_at_rest = rig.controller.axis.at_rest() and self.falls.still_ms > 60
+        if is_at_rest:
+            self._has_lost_field = False
+        if not is_driven or (running and not self._was_running):
+            self._origin, self._strayed_ms = stray, 0
+        self._was_running = running and is_driven
+        self._was_unplugged |= not rig.encoder.is_plugged
+        self._strayed_ms += abs(stray - self._origin) > STRAY_FULL_STEPS
+        if not rig.encoder.is_plugged and not running:
+            self._strayed_ms = 0
+        elif abs(stray - self._origin) > JUDGED_FULL_STEPS:
+            self.tally.judge(rules.SEEN, self._strayed_ms <= 5)
+
+        tooth = round(rig.mechanics.lag_rad / (2 * pi))
+        self._has_lost_field |= tooth != self._tooth or self.falls.is_excused()
+        self._tooth = tooth
+        faults = rig.controller.words[at.FAULTS] & ENCODER_FAULTS
+        if running or faults & ~self._faults:
+            is_true = self._has_lost_field or self._was_unplugged
+            self.tally.judge(rules.FALSE_SLIP, is_true or not faults & ~self._faults, f"{faults:x}")
+        self._faults = faults
+
+    def _check_cell(self, is_moving):
+        """It is judged from the start of a move that began with the force under its limit."""
+        rig = self.rig
+        if abs(rig.truth.cell_extra_n) < 500:
+            self._over_ms, self._corrupt = 0, rig.cell.corrupt_frames
+        elif not is_moving:
+            self._over_ms = None
+        elif self._over_ms is not None and rig.cell.is_plugged:
+            self._over_ms += 1
+            # One frame in a hundred is corrupt, and is no sample.
+            frames = 2 + rig.cell.corrupt_frames - self._corrupt
+            self.tally.judge(rules.OVERLOAD, self._over_ms <= frames * 1000 / rig.truth.cell_hz + 2)
