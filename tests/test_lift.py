@@ -186,5 +186,7 @@ def test_configure_and_move_over_pyserial(cli, tmp_path):
 def test_demo(cli, tmp_path):
     result = cli("demo")
     assert (result.code, "simulated nut at 119.99 mm" in result.out) == (0, True)
+    assert ("fault SLIP" in result.out, "measured torque rose" in result.out) == (True, True)
+    assert (tmp_path / "screwctl-demo/jam.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "screwctl-demo/lift.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "screwctl-demo/lift.csv").read_text().startswith("time_s,")

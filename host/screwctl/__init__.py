@@ -8,6 +8,7 @@ from screwctl.api.axis import Axis
 from screwctl.api.connection import connect
 from screwctl.base.lazy import submodule
 from screwctl.base.moved import keep_released_paths
+from screwctl.commissioning.load_cell import CellCalibration, calibrate_load_cell
 from screwctl.errors import FaultError, InputError, LinkError, RefusedError, ScrewctlError
 from screwctl.files.actuator import load
 from screwctl.link.samples import Sample
@@ -25,6 +26,7 @@ keep_released_paths(__name__)
 
 __all__ = [
     "Axis",
+    "CellCalibration",
     "FaultError",
     "InputError",
     "LinkError",
@@ -35,6 +37,7 @@ __all__ = [
     "Summary",
     "Wear",
     "__version__",
+    "calibrate_load_cell",
     "connect",
     "load",
     "record",

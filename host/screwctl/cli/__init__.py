@@ -15,10 +15,12 @@ from screwctl.cli import (
     automate,
     calibrate,
     check,
+    demo,
     init,
     install,
     logs,
     motion,
+    push,
     serve,
     settings,
     simulate,
@@ -37,7 +39,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _topic in (
-    init, check, install, settings, state, motion, calibrate, logs, automate, serve, simulate
+    init, check, install, settings, state, motion, push,
+    calibrate, logs, automate, serve, simulate, demo,
 ):  # fmt: skip
     app.add_typer(_topic.app)
 

@@ -1,5 +1,6 @@
 """The `calibrate` group. Each calibration is in a module of its own, and is added here."""
 
+from screwctl.cli.calibrate_load_cell import load_cell
 from screwctl.cli.commands import Commands
 
 group = Commands(
@@ -7,6 +8,7 @@ group = Commands(
     help="Measure the real machine, and store what was found.",
     rich_markup_mode=None,
 )
+group.command("load-cell")(load_cell)
 
 app = Commands()
 app.add_typer(group)

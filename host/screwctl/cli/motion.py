@@ -63,7 +63,7 @@ def move(
             if no_wait:
                 axis.detach()
             else:
-                status = _see_through(axis, begin_log, show)
+                status = see_through(axis, begin_log, show)
         print(json.dumps(status.raw, indent=2) if as_json else status)
 
 
@@ -99,7 +99,7 @@ def home(log: LogOptions, board: BoardOptions) -> None:
     """Find the end of travel, by switch or by StallGuard."""
     with board.connect() as axis, log.recording(axis) as begin_log:
         axis.home(wait=False)
-        print(_see_through(axis, begin_log))
+        print(see_through(axis, begin_log))
 
 
 @app.command()
@@ -136,7 +136,7 @@ def _halt(verb: Verb, board: BoardOptions) -> None:
         print(axis.estop() if verb == "estop" else axis.stop())
 
 
-def _see_through(
+def see_through(
     axis: Axis, begin_log: Callable[[], None], show: Callable[[Status], None] | None = None
 ) -> Status:
     try:

@@ -8,7 +8,7 @@ from screwctl.errors import InputError
 
 _UNITS = {
     "position": "mm", "distance": "mm", "speed": "mm/s", "velocity": "mm/s", "payload": "kg",
-    "duration": "s",
+    "duration": "s", "force": "N", "weight": "N",
 }  # fmt: skip
 
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from types import TracebackType
 from typing import Any, Self
 
+from screwctl.base.prose import millimetres, newtons
 from screwctl.errors import FaultError, InputError, RefusedError, ScrewctlError
 from screwctl.link.arguments import decimal
 from screwctl.link.protocol import stopped_error
@@ -12,7 +13,9 @@ from screwctl.link.samples import Sample
 from screwctl.link.session import POLL_S, Session
 from screwctl.link.status import Status
 
-_NEW_AIM = ("move", "moveby", "jog", "home", "stop", "estop", "position", "commit", "clear")
+_NEW_AIM = (
+    "move", "moveby", "push", "jog", "home", "stop", "estop", "position", "commit", "clear",
+)  # fmt: skip
 
 
 class Motion(Session):
@@ -21,6 +24,7 @@ class Motion(Session):
     _link_armed = False
     _restarts_at_start: int | None = None  # of a move that has not been waited for
     _bound_for_mm: float | None = None  # where that move should end
+    _pushing_to_n: float | None = None  # or the force that should end it
     _stopped_by: str | None = None  # another program, until that has been raised
     _is_reserved = False
 
@@ -43,7 +47,7 @@ class Motion(Session):
         """Send one request of the wire protocol."""
         reply = super().request(text)
         if text.partition(" ")[0] in _NEW_AIM:
-            self._bound_for_mm = None
+            self._bound_for_mm = self._pushing_to_n = None
         if text == "clear":
             self._stopped_by = None
         return reply
@@ -66,6 +70,37 @@ class Motion(Session):
     ) -> Status:
         return self._move(f"moveby {decimal('distance', distance_mm)}", speed_mm_s, wait)
 
+    def push(
+        self, force_n: float, within_mm: float, speed_mm_s: float | None = None, wait: bool = True
+    ) -> Status:
+        """Move until the load cell reads the force, pushing or pulling, and hold there.
+
+        The sign of `within_mm` is the direction. If that distance runs out first, this, or a later
+        `wait`, raises FaultError with the code NOT_REACHED.
+        """
+        force, distance = decimal("force", force_n), decimal("distance", within_mm)
+        if float(force) <= 0:
+            raise InputError(
+                f"the force is {force} N; give one above 0, and let the sign of the distance "
+                "choose the direction"
+            )
+        if not float(distance):
+            raise InputError(
+                "the distance is 0; give the furthest that the axis may move, with a minus sign "
+                "for the negative direction"
+            )
+        speed = "" if speed_mm_s is None else f" {decimal('speed', speed_mm_s)}"
+        try:
+            started = self._start(f"push {force} {distance}{speed}")
+        except InputError as error:
+            if error.code != "BAD_COMMAND":
+                raise
+            raise RefusedError(
+                "the board's firmware is too old to push; update it with screwctl flash", "VERSION"
+            ) from error
+        self._pushing_to_n = float(force)
+        return self.wait() if wait else started
+
     def jog(self, velocity_mm_s: float) -> Status:
         """Run towards the end of travel until `stop`, for as long as the link stays alive."""
         return self._start(f"jog {decimal('velocity', velocity_mm_s)}")
@@ -85,7 +120,7 @@ class Motion(Session):
             return self.stop(wait)
         if self.request("share stop"):
             return self.status()
-        self._bound_for_mm = None
+        self._bound_for_mm = self._pushing_to_n = None
         return self._come_to_rest(own=True) if wait else self.status()
 
     def estop(self, wait: bool = True) -> Status:
@@ -99,6 +134,7 @@ class Motion(Session):
         stopped_by, self._stopped_by = self._stopped_by, None
         restarts, self._restarts_at_start = self._restarts_at_start, None
         bound_for_mm, self._bound_for_mm = self._bound_for_mm, None
+        pushing_to_n, self._pushing_to_n = self._pushing_to_n, None
         status.raise_fault()
         if restarts is not None and restarts != self.restarts:
             raise restarted_error()
@@ -109,6 +145,14 @@ class Motion(Session):
                 f"the move to {bound_for_mm:g} mm was cut short, as by a restart of the board "
                 "or by another program; check where the axis is before moving it",
                 "CUT_SHORT",
+            )
+        if pushing_to_n and not self.request("result").get("reached"):
+            reads = "" if status.force_n is None else f" with {newtons(abs(status.force_n))}"
+            raise FaultError(
+                f"the push ended at {millimetres(status.position_mm)}{reads}, and did not reach "
+                f"{newtons(pushing_to_n)}; check the workpiece and the direction, or allow a "
+                "longer distance",
+                "NOT_REACHED",
             )
         return status
 

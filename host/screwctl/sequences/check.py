@@ -6,7 +6,8 @@ from functools import lru_cache, partial
 
 from screwctl.configuration.edit import with_payload
 from screwctl.errors import InputError, RefusedError, ScrewctlError
-from screwctl.sequences.steps import Action, Home, Move, Payload, Repeat
+from screwctl.sequences.push_limit import check_push_force
+from screwctl.sequences.steps import Action, Home, Move, Payload, Push, Repeat
 from shared_calc.design import Design
 from shared_calc.refusal import Refusal
 
@@ -20,6 +21,7 @@ class _State:
     design: Design
     position_nm: int | None  # whole numbers, as on the board, so that repeats add up exactly
     carrying: Callable[[float], Design]  # the design with a payload of so many kg
+    doubt_nm: int = 0  # after a push, the axis may be up to this much above `position_nm`
 
 
 def check_sequence(sequence: Repeat, design: Design, position_mm: float | None) -> None:
@@ -49,16 +51,23 @@ def _repeat(repeat: Repeat, state: _State) -> _State:
     if repeat.times == 2 or state.position_nm is None or second.position_nm is None:
         return second
     shift_nm = second.position_nm - state.position_nm
-    if not shift_nm:
+    growth_nm, skipped = second.doubt_nm - state.doubt_nm, repeat.times - 3
+    if not (shift_nm or growth_nm):
         return second
-    last = replace(second, position_nm=second.position_nm + shift_nm * (repeat.times - 3))
+    last = replace(
+        second,
+        position_nm=second.position_nm + shift_nm * skipped,
+        doubt_nm=second.doubt_nm + growth_nm * skipped,
+    )
     return _one_pass(repeat, last, repeat.times)
 
 
 def _endless(repeat: Repeat, state: _State) -> _State:
     first = _one_pass(repeat, state, 1)
     second = _one_pass(repeat, first, 2)
-    if shift_nm := (second.position_nm or 0) - (first.position_nm or 0):
+    least_nm = (second.position_nm or 0) - (first.position_nm or 0)
+    most_nm = least_nm + second.doubt_nm - first.doubt_nm
+    if shift_nm := max(least_nm, 0) or min(most_nm, 0):
         raise RefusedError(
             f"each repeat ends {abs(shift_nm) / _NM_PER_MM:.10g} mm further on, so the axis would "
             "reach the end of motion.travel; move back in each repeat, or give a number of repeats",
@@ -83,6 +92,8 @@ def _action(action: Action, state: _State) -> _State:
     try:
         if isinstance(action, Move):
             return _move(action, state)
+        if isinstance(action, Push):
+            return _push(action, state)
         if isinstance(action, Home):
             return _home(state)
         if isinstance(action, Payload):
@@ -95,23 +106,51 @@ def _action(action: Action, state: _State) -> _State:
 
 
 def _move(move: Move, state: _State) -> _State:
+    low_nm, high_nm = _span_nm(state)
+    target_nm, doubt_nm = _nm(move.length_mm), 0
+    directions = [1] * (target_nm >= low_nm) + [-1] * (target_nm < high_nm)
+    if move.relative:
+        directions = [1 if target_nm >= 0 else -1]
+        target_nm, doubt_nm = target_nm + low_nm, state.doubt_nm
+    _check_travel(state.design, target_nm, target_nm + doubt_nm)
+    envelopes = map(state.design.complete()[0].envelope, directions)
+    max(envelopes, key=lambda way: way.max_speed_mm_s).allowed_speed_mm_s(move.speed_mm_s)
+    return replace(state, position_nm=target_nm, doubt_nm=doubt_nm)
+
+
+def _push(push: Push, state: _State) -> _State:
+    within_nm, direction = _nm(push.within_mm), 1 if push.within_mm > 0 else -1
+    check_push_force(state.design, push.force_n, direction)
+    low_nm, high_nm = _span_nm(state)
+    _check_travel(state.design, low_nm + within_nm, high_nm + within_nm)
+    state.design.complete()[0].envelope(direction).allowed_speed_mm_s(push.speed_mm_s)
+    return replace(
+        state, position_nm=low_nm + min(0, within_nm), doubt_nm=state.doubt_nm + abs(within_nm)
+    )
+
+
+def _span_nm(state: _State) -> tuple[int, int]:
+    """The lowest and the highest position that the axis could have."""
     if state.position_nm is None:
         raise RefusedError(
             "the position is not trusted, so the travel cannot be checked; begin with a home "
             "step, or run screwctl home or screwctl position first",
             "UNTRUSTED",
         )
-    target_nm = _nm(move.length_mm) + (state.position_nm if move.relative else 0)
-    low_mm, high_mm = state.design.settings["motion.travel"]
-    if not _end_nm(low_mm) <= target_nm <= _end_nm(high_mm):
+    return state.position_nm, state.position_nm + state.doubt_nm
+
+
+def _check_travel(design: Design, low_nm: int, high_nm: int) -> None:
+    """Refuses a target only if it is outside the travel wherever an earlier push ends."""
+    low_mm, high_mm = design.settings["motion.travel"]
+    if high_nm < _end_nm(low_mm) or low_nm > _end_nm(high_mm):
+        nearest_nm = high_nm if high_nm < _end_nm(low_mm) else low_nm
+        beyond = " or beyond" * (high_nm > low_nm)
         raise RefusedError(
-            f"position {target_nm / _NM_PER_MM:.10g} mm is outside motion.travel; "
+            f"position {nearest_nm / _NM_PER_MM:.10g} mm{beyond} is outside motion.travel; "
             f"{low_mm:g} to {high_mm:g} mm would work",
             "TRAVEL",
         )
-    direction = 1 if target_nm >= state.position_nm else -1
-    state.design.complete()[0].envelope(direction).allowed_speed_mm_s(move.speed_mm_s)
-    return replace(state, position_nm=target_nm)
 
 
 def _home(state: _State) -> _State:
@@ -122,7 +161,7 @@ def _home(state: _State) -> _State:
             "NO_HOMING",
         )
     end_mm = settings["motion.travel"][settings["homing.direction"] == "positive"]
-    return replace(state, position_nm=_end_nm(end_mm))
+    return replace(state, position_nm=_end_nm(end_mm), doubt_nm=0)
 
 
 def _nm(length_mm: float) -> int:

@@ -10,7 +10,7 @@ from screwctl.errors import InputError
 from screwctl.files.positions import read_distance, read_position
 from screwctl.files.text import read_toml
 from screwctl.files.units import convert
-from screwctl.sequences.steps import Action, Home, Move, Payload, Repeat, Wait
+from screwctl.sequences.steps import Action, Home, Move, Payload, Push, Repeat, Wait
 
 VERSION = 1
 MOST_REPEATS = 10**9
@@ -21,6 +21,7 @@ _DEEPEST = 5
 _KINDS = {
     "move": ["speed"],
     "move_by": ["speed"],
+    "push": ["within", "speed"],
     "wait": [],
     "home": [],
     "payload": [],
@@ -67,7 +68,7 @@ def _repeat(table: dict[str, Any], place: str) -> Repeat:
 def _step(table: object, place: str) -> Action | Repeat:
     if not isinstance(table, dict):
         raise InputError(f"{place}: {table!r:.60} is not a step; write it like {_EXAMPLE}")
-    _only(table, [*_KINDS, "speed", "steps"], f"{place}: ")
+    _only(table, [*_KINDS, "speed", "within", "steps"], f"{place}: ")
     kinds = [key for key in table if key in _KINDS]
     if len(kinds) != 1:
         found = f"has {' and '.join(kinds)}" if kinds else "does nothing"
@@ -85,11 +86,25 @@ def _step(table: object, place: str) -> Action | Repeat:
     if kind == "payload":
         return Payload(place, _at_least(0, table, kind, "kg", place))
     speed_mm_s = _at_least(1e-6, table, "speed", "mm/s", place) if "speed" in table else None
+    if kind == "push":
+        return _push(table, place, speed_mm_s)
     read = read_position if kind == "move" else read_distance
     goal = read(f"{place}: {kind}", table[kind], bare_is_mm=False)
     if isinstance(goal, str):
         return Move(place, math.nan, False, speed_mm_s, goal)
     return Move(place, goal, kind != "move", speed_mm_s)
+
+
+def _push(table: dict[str, Any], place: str, speed_mm_s: float | None) -> Push:
+    force_n = _at_least(1e-6, table, "push", "N", place)
+    within = table.get("within", "0 mm")
+    within_mm = read_distance(f"{place}: within", within, bare_is_mm=False)
+    if abs(within_mm) < 1e-6:
+        raise InputError(
+            f"{place}: a push needs the furthest that it may move, with a minus sign for the "
+            'negative direction; write it like { push = "150 N", within = "10 mm" }'
+        )
+    return Push(place, force_n, within_mm, speed_mm_s)
 
 
 def _at_least(least: float, table: dict[str, Any], key: str, unit: str, place: str) -> float:

@@ -12,7 +12,7 @@ from screwctl.link.status import Status
 from screwctl.sequences.check import check_sequence
 from screwctl.sequences.file import FOREVER, MOST_REPEATS, load_sequence
 from screwctl.sequences.names import with_names_looked_up
-from screwctl.sequences.steps import Action, Home, Move, Payload, Repeat
+from screwctl.sequences.steps import Action, Home, Move, Payload, Push, Repeat
 
 _WATCH_S = 0.25  # how soon a fault ends a wait
 
@@ -81,9 +81,8 @@ class Run:
 
     def _do(self, action: Action, before: Status) -> None:
         axis, summary = self._axis, self.summary
-        if isinstance(action, Move):
-            move = axis.move_by if action.relative else axis.move_to
-            moved_mm = abs(move(action.length_mm, action.speed_mm_s).target_mm - before.target_mm)
+        if isinstance(action, Move | Push):
+            moved_mm = abs(self._move(action).target_mm - before.target_mm)
             summary.travel_mm = round(summary.travel_mm + moved_mm, 6)
             summary.moves += 1
         elif isinstance(action, Home):
@@ -95,6 +94,12 @@ class Run:
             while (left_s := end_s - axis.now_s()) > 1e-6:
                 axis.sleep(min(left_s, _WATCH_S))
                 self._watch()
+
+    def _move(self, action: Move | Push) -> Status:
+        if isinstance(action, Push):
+            return self._axis.push(action.force_n, action.within_mm, action.speed_mm_s)
+        move = self._axis.move_by if action.relative else self._axis.move_to
+        return move(action.length_mm, action.speed_mm_s)
 
     def _watch(self) -> Status:
         status = self._axis.wait()

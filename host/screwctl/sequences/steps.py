@@ -15,6 +15,14 @@ class Move:
 
 
 @dataclass(frozen=True)
+class Push:
+    place: str
+    force_n: float
+    within_mm: float  # its sign is the direction
+    speed_mm_s: float | None
+
+
+@dataclass(frozen=True)
 class Wait:
     place: str
     duration_s: float
@@ -31,7 +39,7 @@ class Payload:
     mass_kg: float
 
 
-Action = Move | Wait | Home | Payload
+Action = Move | Push | Wait | Home | Payload
 
 
 @dataclass(frozen=True)
