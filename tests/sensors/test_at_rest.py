@@ -128,7 +128,7 @@ def test_a_remembered_position_follows_a_shaft_that_was_turned():
     rig.run(0.1)
     rig.mechanics.angle_rad += 1
     rig.board.sleep_ms(5)
-    rig.run(0.1)
+    rig.run(0.6)
     rig.cut_power(0.05)
     rig.run(0.05)
     status = rig.status()

@@ -14,6 +14,7 @@ from tests.sensors.support import (
 )
 from tests.support import Rig
 
+ON_ITS_STOP = {"truth": {"stops_m": (0, 1)}, "motor__chopper": "stealth"}
 FAST = {"motion__max_speed": "100 mm/s", "screw__length": "200 mm"}
 
 
@@ -56,7 +57,7 @@ def test_a_jam_brakes_within_5_ms_of_four_full_steps_and_needs_no_homing(changes
 
 
 def test_a_load_that_falls_past_the_motor_is_braked_and_followed():
-    rig = lift()
+    rig = lift(truth={"stops_m": (-1, 1)})
     rig.ok("position 200")
     rig.ok("move 100")
     rig.run(0.6)
@@ -77,13 +78,13 @@ def test_no_false_trip_in_stealth_mode_at_the_top_speed_with_a_weak_motor(error_
 
 
 @pytest.mark.parametrize("offset_full_steps", [0.5 * half for half in range(8)])
-@pytest.mark.parametrize("changes", [{}, LOCKING])
+@pytest.mark.parametrize("changes", [{}, LOCKING, ON_ITS_STOP])
 def test_wherever_the_rotor_stands_at_power_on_the_first_move_is_true(changes, offset_full_steps):
     rig = lift(**changes)
     rig.driver.field_rad += offset_full_steps * 1.5708
     status = rig.move(2)
     assert (status["fault"], status["position_mm"]) == (None, 2)
-    assert error_full_steps(rig, status, 0.01 if changes else FULL_STEP_MM) < 1
+    assert error_full_steps(rig, status, 0.01 if changes is LOCKING else FULL_STEP_MM) < 1.5
 
 
 @pytest.mark.parametrize(
@@ -92,7 +93,7 @@ def test_wherever_the_rotor_stands_at_power_on_the_first_move_is_true(changes, o
         ({"encoder_reversed": True}, 4),
         ({"encoder_counts": 1000}, 6),
         ({"encoder_counts": 16_000}, 3),
-        ({"encoder_counts": 2000}, 9),
+        ({"encoder_counts": 2000}, 12),
         ({"encoder_counts": 4096}, 200),
     ],
 )

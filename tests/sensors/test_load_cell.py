@@ -74,12 +74,12 @@ def test_corrupt_words_neither_trip_nor_show():
 
 
 @pytest.mark.parametrize(("cell_hz", "within_s"), [(82, 0.05), (10, 0.36)])
-@pytest.mark.parametrize("fault", ["is_plugged", "words_to_corrupt"])
+@pytest.mark.parametrize("fault", ["is_plugged", "stuck_counts"])
 def test_a_cell_that_falls_silent_or_gives_only_ones_halts_the_move(fault, cell_hz, within_s):
     rig = press(truth={"cell_hz": cell_hz, "contacts_m": (-1, 1)})
     rig.ok("move 40")
     rig.run(1)
-    setattr(rig.cell, fault, {"is_plugged": False, "words_to_corrupt": 10**6}[fault])
+    setattr(rig.cell, fault, {"is_plugged": False, "stuck_counts": -1}[fault])
     within_s *= 1 if fault == "is_plugged" else 3
     assert rig.run(within_s, until=lambda: not rig.board.steps.running())
     status = rig.settle()
@@ -89,7 +89,7 @@ def test_a_cell_that_falls_silent_or_gives_only_ones_halts_the_move(fault, cell_
     rig.run(0.4)
     rig.ok("clear")
     assert rig.ask("moveby 1").startswith("err LOAD_CELL")
-    rig.cell.is_plugged, rig.cell.words_to_corrupt = True, 0
+    rig.cell.is_plugged, rig.cell.stuck_counts = True, None
     rig.run(0.25)
     rig.ok("moveby 1")
     assert rig.settle()["fault"] is None
@@ -159,3 +159,11 @@ def test_a_push_that_is_refused_leaves_nothing_behind(request_text, reply):
     rig = press()
     assert rig.ask(request_text).startswith(reply)
     assert rig.move("1.6 1")["position_mm"] == 1.6
+
+
+def test_a_push_proves_the_motor_before_the_brake_lets_go():
+    rig = press(brake={"holding_torque": "0.3 N*m"})
+    rig.driver.open_coils = 3
+    released = rig.record(lambda: rig.brake_output)
+    rig.ok("push 100 10")
+    assert (rig.settle()["fault"], len(released)) == ("OPEN_COIL", 1)

@@ -50,7 +50,7 @@ def push(
     s[at.GRIP_CODE] = code
     if not s[at.SLACK_FORCE]:  # else the last push still presses
         s[at.SLACK_FORCE] = s[at.SURE_FORCE] + int(_SLACK_SHARE * (counts - s[at.SURE_FORCE])) + 1
-    axis.call(grip, codes.TO_BACK_OFF if axis.design.holding.verdict == LOCKS else codes.TO_HOLD)
+    axis.call(grip, codes.TO_BACK_OFF)
     sensors.result = "{}"
     axis.routine = _approach(axis, sensors, counts)
     return speed_mm_s
@@ -82,7 +82,11 @@ def _approach(axis: "Axis", sensors: "Sensors", counts: int) -> "Iterator[None]"
     """Slows as the force nears its goal, since the axis runs on for a few samples after it."""
     s = axis.words
     samples, before = s[at.CELL_SAMPLES], s[at.SURE_FORCE]
+    must_hold = axis.design.holding.verdict != LOCKS
     while s[at.ACTIVE] or s[at.PHASE] > codes.HELD:
+        if must_hold and s[at.PHASE] > codes.PROVING:  # no sooner, or there would be no coil test
+            must_hold = False
+            axis.call(grip, codes.TO_HOLD)
         new_samples = s[at.CELL_SAMPLES] - samples
         if new_samples > 1 and s[at.PUSH_FORCE] and s[at.SPEED]:
             rise = (s[at.SURE_FORCE] - before) / new_samples

@@ -38,7 +38,7 @@ class Sensors:
         old, self._design = self._design, design
         if not old or settings.differs(old.settings, _SCALE_KEYS):
             s[at.PULSE_UNITS] = 0  # which keeps the tick off these words until the limits are in
-            s[at.LAG] = s[at.TURNED] = 0
+            s[at.LAG] = s[at.TURNED] = s[at.WATCH_TICKS] = 0
             s[at.ENCODER_WAS] = s[at.ENCODER]
             if not old or settings.differs(old.settings, _SCALE_KEYS[:2]):
                 s[at.PROOF] = 0

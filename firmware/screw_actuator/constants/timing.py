@@ -40,7 +40,8 @@ WATCHDOG_MS = 2000  # a save can keep the tick away for several flash erases
 
 PROOF_FULL_STEPS = 24  # an encoder that has followed so far in one move is believed
 DRIFT_TICKS = 15  # a rotor that has lost its field runs away sooner than this
-WATCH_TICKS = 50  # after the shaft last moved; until then nothing is written to the flash
+# For which nothing is written to the flash: after a move, and after the shaft has turned at rest.
+WATCH_TICKS, TURNED_TICKS = 50, 500
 STILL_US = 20_000  # a shaft that takes longer over a full step counts as stopped by its brake
 SLIDE_US = 300_000  # with three engage times, the longest that a load may slide on its brake
 SETTLE_TICKS = 40  # before the lag is metered at a new speed or current

@@ -67,7 +67,8 @@ def _start_or_end(s: ptr32) -> None:
     s[at.TURNED] = 0
     s[at.FAR_TICKS] = 0
     s[at.STARTED_AT] = s[at.MOTOR]
-    s[at.SEATING] |= s[at.LOOSE]
+    if s[at.LOOSE]:
+        s[at.SEATING] = 1
     s[at.LOOSE] = 0
 
 
@@ -99,14 +100,23 @@ def _judge_lag(s: ptr32) -> None:
 
 @micropython.viper
 def _finish_seating(s: ptr32) -> None:
-    """Friction can hold a rotor opposite its field. It then jumps two full steps backwards."""
+    """Friction or a hard stop can hold a rotor up to two full steps from its field.
+
+    It then jumps backwards, or starts late. The move is lengthened by what it has lost.
+    """
     moved = s[at.MOTOR] - s[at.STARTED_AT]
     heading = 1 if moved > 0 else -1
-    if heading * moved > 4 * s[at.FULL_STEP]:
-        s[at.SEATING] = 0
-    elif moved and heading * s[at.TURNED] + (3 * s[at.STEP_UNITS] >> 2) < 0:
-        s[at.SEATING] = 0
+    quarter = s[at.STEP_UNITS] >> 2
+    steps = 0
+    if moved and heading * s[at.TURNED] + 3 * quarter < 0 and s[at.SEATING] == 1:
+        s[at.SEATING] = 2
         steps = 2 * heading * s[at.FULL_STEP]
+    elif heading * moved > 4 * s[at.FULL_STEP]:
+        s[at.SEATING] = 0
+        lost = heading * s[at.LAG] - 2 * quarter  # half a step is a usual lag at this point
+        if lost > 3 * quarter and lost < 9 * quarter:
+            steps = heading * (lost // s[at.PULSE_UNITS])
+    if steps:
         s[at.PLAN_STEPS] -= steps
         s[at.PLAN_NUT] -= steps
         s[at.PLAN_DONE] = 0
@@ -169,7 +179,9 @@ def _await_standstill(s: ptr32) -> None:
 @micropython.viper
 def _judge_creep(s: ptr32, turned: int) -> None:
     """A motor that is switched on may pull its rotor up to four full steps, into its field."""
-    _unseat(s)
+    is_followed = 1 if s[at.LAG] < s[at.STEP_UNITS] and s[at.LAG] + s[at.STEP_UNITS] > 0 else 0
+    if not (s[at.MOTOR_ON] and s[at.LOOSE] and is_followed):
+        _unseat(s)
     if not s[at.MOTOR_ON] or (s[at.STRAINS] == codes.TURNING and turned > s[at.CREEP_UNITS]):
         s[at.TURNED] = 0
         _catch(s)
@@ -210,7 +222,8 @@ def _unseat(s: ptr32) -> None:
     s[at.UNSEATED] = codes.SLIPPED
     s[at.LOOSE] = 1
     s[at.STIRRED] = 1
-    s[at.WATCH_TICKS] = timing.WATCH_TICKS
+    s[at.NEWS] |= 0 if s[at.WATCH_TICKS] else 1
+    s[at.WATCH_TICKS] = timing.TURNED_TICKS
     if s[at.PHASE] != codes.PROVING:
         s[at.ADRIFT] = 0
         s[at.DRIFT] = 0

@@ -75,6 +75,8 @@ class Simulator:
             truth.contacts_m = (-inf, (low_mm + _WORKPIECE_SHARE * (high_mm - low_mm)) / 1000)
             truth.cell_bears_load = False
         simulator = cls(design, truth)
+        if simulator.wiring.cell_pins:
+            simulator.run(1, until=lambda: simulator.controller.words[at.CELL_SAMPLES])
         if design.remembers_position():
             simulator.send(f"position {simulator.position_mm:f}\n".encode())
             simulator.run(0.001)
@@ -210,6 +212,7 @@ class Simulator:
         rad_per_pulse = is_wired * driver.turn_sign * pi / 2 / driver.microsteps / truth.pole_pairs
         field_rad_s, has_one_coil = 0.0, current_a and driver.broken_coils()
         for _ in range(_SUBSTEPS):
+            field_rad = driver.field_rad - self._lead_rad  # as it is when the substep begins
             if (pulses := steps.advance(_SUBSTEP_CYCLES)) and is_wired:
                 driver.step(pulses)
             field_rad_s = steps.pulses_per_cycle() * CLOCK_HZ * rad_per_pulse
@@ -219,9 +222,7 @@ class Simulator:
                     _SUBSTEP_S, current_a * abs(share), field_rad + pi * (share < 0), 0
                 )
             elif not self._propped:
-                mechanics.advance(
-                    _SUBSTEP_S, current_a, driver.field_rad - self._lead_rad, field_rad_s
-                )
+                mechanics.advance(_SUBSTEP_S, current_a, field_rad, field_rad_s)
         steps.cycle += (duration_ms - 1) * _SUBSTEPS * _SUBSTEP_CYCLES
         if isinstance(driver, Tmc2209):
             self._sense_motor(driver, current_a, field_rad_s)
