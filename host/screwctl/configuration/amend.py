@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from screwctl.errors import InputError
-from screwctl.files import actuator
+from screwctl.files import actuator, keys
 from screwctl.files.text import encoding_of
 from screwctl.files.values import write_value
 from screwctl.io.outputs import replace_whole
@@ -36,7 +36,7 @@ def amend_file(path: Path, values: Mapping[str, Any]) -> None:
     except ValueError as error:
         raise InputError(f"{path} is laid out in a way that screwctl cannot edit") from error
     with actuator.errors_of(f"{path} would not load with the new settings: "):
-        actuator.from_document(document, path.parent)
+        actuator.from_document(dict(keys.tidied(document)), path.parent)
     replace_whole(
         path, (text.replace("\n", "\r\n") if "\r\n" in original else text).encode(encoding)
     )

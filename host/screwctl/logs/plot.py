@@ -61,6 +61,7 @@ _BESIDE_MEASURED = {
     "torque_nm": "required, modelled",
     "available_torque_nm": "available, modelled",
 }
+_TREND_KINDS = {"position_mm": " counted", "torque_nm": " modelled"}
 
 
 def plot_log(
@@ -140,7 +141,8 @@ def draw(outline: Outline, title: str) -> Figure:
         measured = [column for column, *_ in traces if column.startswith("measured")]
         axes.set_ylabel(label.partition("\n")[0] if measured else label)
         if trend:
-            _draw_trend(axes, outline, trend, traces[0][0])
+            main = traces[0][0]
+            _draw_trend(axes, outline, trend, main, _TREND_KINDS.get(main, "") * bool(measured))
             for column in {*measured, STALL_LIMIT} & {trace[0] for trace in traces[1:]}:
                 name = "highest measured" if measured else "highest stall limit"
                 axes.plot(trend.starts_s, trend.highest[column], label=name, color=PURPLE, **_DOTS)
@@ -187,10 +189,10 @@ def _draw_trace(
     axes.plot(*_broken_at_gaps(outline, column), label=name, **style)
 
 
-def _draw_trend(axes: Axes, outline: Outline, trend: Trend, column: str) -> None:
+def _draw_trend(axes: Axes, outline: Outline, trend: Trend, column: str, kind: str) -> None:
     """A dot for each cycle's extremes. A cycle that lasts long enough is also drawn as it is."""
-    axes.plot(trend.starts_s, trend.lowest[column], label="lowest", color=SKY, **_DOTS)
-    axes.plot(trend.starts_s, trend.highest[column], label="highest", color=BLUE, **_DOTS)
+    axes.plot(trend.starts_s, trend.lowest[column], label=f"lowest{kind}", color=SKY, **_DOTS)
+    axes.plot(trend.starts_s, trend.highest[column], label=f"highest{kind}", color=BLUE, **_DOTS)
     if column == "torque_nm" and SPARE in trend.lowest:
         name = "least to spare\nwhile moving"
         axes.plot(trend.starts_s, trend.lowest[SPARE], label=name, color=ORANGE, **_DOTS)
