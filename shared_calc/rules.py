@@ -62,7 +62,8 @@ def _torque(design: Design, drive: Drive) -> "Iterator[Refusal]":
     share = 0.99 * drive.usable_torque_nm / torque_nm  # the rest is for the ramps
     yield Refusal(
         "TORQUE",
-        f"the load takes {figure(torque_nm)} N*m at any speed, which is {figure(needed_a)} A with "
+        f"the load takes {figure(torque_nm)} N*m even at the lowest speed, which is "
+        f"{figure(needed_a)} A with "
         f"motor.safety_factor {drive.safety_factor:g}, but {drive.describe_most_current()}; "
         f"{_load_that_works(design, share)} would work, or use a finer lead or a stronger drive",
     )

@@ -62,7 +62,9 @@ class Wiring:
         )
         if self.shares_limit and min_level != max_level:
             if settings.has("switches.min_active", "switches.max_active"):
-                raise bad_setting("switches.max_active", "on one pin it must equal min_active")
+                raise bad_setting(
+                    "switches.max_active", "both limits share a pin, so it must equal min_active"
+                )
             min_level = 0
         # The stop, the two limits and the alarm. A shared limit stands as the negative one.
         lone_max_pin = None if self.shares_limit else self.max_pin

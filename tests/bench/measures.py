@@ -238,6 +238,17 @@ def sensors(bench):
     figure = f"{status['dropped_samples']} lost, fault {status['fault']}"
     yield "Samples in that move", figure, "none lost", figure == "0 lost, fault None"
     yield "Free heap with both sensors", f"{bench.ok('heap')['free_bytes'] / 1000:.1f} kB", "", None
+    bench.ok("stream 0")
+    bench.ok("stop")
+    finish(bench)
+    for request in ("push 10 0.01", "strain 0.3"):
+        bench.ok(request)
+        finish(bench)
+        bench.run(0.3)
+    bench.configure(bench.design)
+    bench.ok("commit")
+    name = "The same after a push, a brake test and storing all settings"
+    yield name, f"{bench.ok('heap')['free_bytes'] / 1000:.1f} kB", "", None
 
 
 def slow_flash(bench):

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 import screwctl
-from screwctl import FaultError, RefusedError
-from screwctl.sequences.push_limit import check_push_force
+from screwctl import FaultError
+from shared_calc import push
+from shared_calc.refusal import Refusal
 from tests.laptop.support import assert_one_line, rows_of
 from tests.support import EXAMPLES, LIFT
 
@@ -101,6 +102,6 @@ def test_a_sequence_without_a_cell_is_refused(cli):
 @pytest.mark.parametrize("direction", [1, -1])
 def test_the_check_and_the_board_allow_the_same_force(plug, direction):
     rig, _ = plug(PRESS, load_cell__max_force=None, load__incline="90 deg", load__mass="3 kg")
-    with pytest.raises(RefusedError) as refusal:
-        check_push_force(rig.design, math.inf, direction)
+    with pytest.raises(Refusal) as refusal:
+        push.current_a(rig.design, math.inf, direction)
     assert rig.ask(f"push 1500 {direction}") == f"err OVERLOAD {refusal.value}"

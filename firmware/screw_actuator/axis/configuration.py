@@ -96,7 +96,7 @@ class Configuration:
             raise Refusal(
                 "HOLDING",
                 "changing brake.active or driver.enable_active can drop the load; support it, "
-                "switch off with force, and then try again",
+                "run off --force, and then try again",
             )
         doubt = axis.load_doubt if old and not (ends_payload or restates_mass) else None
         note = self.payload_note if payload else None

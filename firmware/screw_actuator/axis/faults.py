@@ -16,7 +16,7 @@ FAULTS = (
         "check its wire, and jog off it in the positive direction"),
     ("LIMIT_MAX", "the positive limit switch tripped",
         "check its wire, and jog off it in the negative direction"),
-    ("MOTOR_POWER", "the driver fell silent or lost its supply",
+    ("MOTOR_POWER", "the driver stopped answering or lost its supply",
         "check the motor supply and the UART wire"),
     ("DRIVER_RESET", "the driver reset, so the motor supply dipped",
         "check the supply and its connectors"),
@@ -36,7 +36,7 @@ FAULTS = (
         "report it as a bug, with the log"),
     ("LOOP_STALLED", "the firmware stopped taking requests during a move",
         "report it as a bug, with the log"),
-    ("LINK_LOST", "the host fell silent during a move or a jog",
+    ("LINK_LOST", "the computer stopped sending requests during a move or a jog",
         "check the cable and the host program, or raise link.timeout"),
     ("HOME_STUCK", "the homing signal stayed on after backing off",
         "check the switch and its wire, and if the carriage is still on it, home again or raise "

@@ -6,9 +6,9 @@ from screw_actuator.axis import orders
 from screw_actuator.constants import codes
 from screw_actuator.constants import layout as at
 from screw_actuator.interrupt.grip import grip
-from shared_calc import strength
 from shared_calc.holding import LOCKS
-from shared_calc.refusal import Refusal, at_most
+from shared_calc.push import USUAL_REV_S, current_a
+from shared_calc.refusal import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     from screw_actuator.axis.axis import Axis
     from screw_actuator.axis.sensors import Sensors
 
-_USUAL_REV_S = 0.25
-_LEAST_MARGIN = 1.2  # of torque, where the top current does not give motor.safety_factor
 _SAMPLES_TO_GO = 8  # it slows so that the rest of the force would take this many
 _LEAST_RISE_SHARE = 0.004  # of the force, in one sample
 _MOST_SLOWING = 4  # at one sample
@@ -30,17 +28,16 @@ def push(
 ) -> float:
     """Returns the speed that it starts at."""
     s, drive = axis.words, axis.drive
-    if not sensors.n_per_count:
-        raise Refusal("NO_SENSOR", "push needs a load cell; fit one, and run calibrate load-cell")
     if force_n <= 0 or not distance_nm:
         raise Refusal("BAD_ARGUMENT", "give a force above 0, and a distance whose sign is the way")
+    way = 1 if distance_nm > 0 else -1
+    code = axis.driver.code(current_a(axis.design, force_n, way))
     orders.check_at_rest(axis, "push")
     sensors.await_cell()
-    way, counts = 1 if distance_nm > 0 else -1, sensors.counts(force_n)
-    code = _code_for(axis, force_n, way)
+    counts = sensors.counts(force_n)
     if s[at.SURE_FORCE] >= counts:
         raise Refusal("REACHED", "the load cell already reads that force or more; back away first")
-    usual_mm_s = min(_USUAL_REV_S * drive.mm_per_motor_rev, drive.envelope(way).max_speed_mm_s)
+    usual_mm_s = min(USUAL_REV_S * drive.mm_per_motor_rev, drive.envelope(way).max_speed_mm_s)
     s[at.PUSH_FORCE] = counts
     try:
         speed_mm_s = orders.move_by(axis, distance_nm, speed_mm_s or usual_mm_s)
@@ -54,28 +51,6 @@ def push(
     sensors.result = "{}"
     axis.routine = _approach(axis, sensors, counts)
     return speed_mm_s
-
-
-def _code_for(axis: "Axis", force_n: float, way: int) -> int:
-    design, drive = axis.design, axis.drive
-    settings, load = design.settings, design.load
-    count, other_n = settings["motor.count"], max(0.0, way * load.force_n)
-    nm_per_n = design.screw.total_arm_m(True, True) / load.gear_ratio / load.gear_efficiency
-    top_nm = drive.motor.torque_nm(drive.top_current_a, _USUAL_REV_S)
-    limits_n = [(count * n, name) for n, name in strength.thrust_limits_n(settings, design.screw)]
-    limits_n.append(
-        (
-            count * (top_nm / _LEAST_MARGIN / nm_per_n - other_n),
-            "the motor's top current; state the force as load.drag, which may allow more current",
-        )
-    )
-    if settings.has("load_cell.max_force"):
-        limits_n.append((settings["load_cell.max_force"], "load_cell.max_force"))
-    limit_n, name = min(limits_n)
-    if force_n > limit_n:
-        raise Refusal("OVERLOAD", f"push takes at most {at_most(limit_n)} N, because of {name}")
-    needs_nm = (force_n / count + other_n) * nm_per_n * drive.safety_factor
-    return axis.driver.code(drive.move_current_a(needs_nm))
 
 
 def _approach(axis: "Axis", sensors: "Sensors", counts: int) -> "Iterator[None]":

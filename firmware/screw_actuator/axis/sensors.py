@@ -78,7 +78,7 @@ class Sensors:
         if s[at.GRIP] == codes.AFTER_SLIP:
             found.append(
                 "the load slipped at rest, so the motor stays on; lower or support the load, "
-                "switch off with force, and mend the brake"
+                "run off --force, and mend the brake"
             )
         if not s[at.HAS_CELL]:
             return found

@@ -10,12 +10,14 @@ import importlib
 import re
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import mpy_cross
 
 import screw_actuator
 import shared_calc
+from screwctl.deploy import names, pages
 from screwctl.errors import ScrewctlError
 from screwctl.files import resources
 
@@ -92,14 +94,20 @@ def _as_constants(node: ast.Assign) -> str:
 def compile_module(name: str, source: Path) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         prepared, output = Path(folder, "module.py"), Path(folder, "module.mpy")
-        prepared.write_bytes(board_source(source).encode())
+        text = pages.add_pointers(board_source(source))
+        prepared.write_bytes(text.encode())
         module = name.removesuffix(".py").replace("/", ".")  # the name for tracebacks
         arguments = ("-march=armv6m", "-s", module, "-o", str(output), str(prepared))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:
             raise ScrewctlError(f"mpy-cross cannot compile {name}: {' '.join(complaint.split())}")
-        return output.read_bytes()
+        return names.shorten(output.read_bytes(), text, _keywords())
+
+
+@cache
+def _keywords() -> set[str]:
+    return names.keywords(path.read_text(encoding="utf-8") for path in sources().values())
 
 
 def firmware_files() -> dict[str, bytes]:

@@ -6,9 +6,9 @@ from functools import lru_cache, partial
 
 from screwctl.configuration.edit import with_payload
 from screwctl.errors import InputError, RefusedError, ScrewctlError
-from screwctl.sequences.push_limit import check_push_force
 from screwctl.sequences.steps import Action, Home, Move, Payload, Push, Repeat
 from shared_calc.design import Design
+from shared_calc.push import current_a
 from shared_calc.refusal import Refusal
 
 _NM_PER_MM = 1_000_000
@@ -120,7 +120,7 @@ def _move(move: Move, state: _State) -> _State:
 
 def _push(push: Push, state: _State) -> _State:
     within_nm, direction = _nm(push.within_mm), 1 if push.within_mm > 0 else -1
-    check_push_force(state.design, push.force_n, direction)
+    current_a(state.design, push.force_n, direction)  # which refuses too great a force
     low_nm, high_nm = _span_nm(state)
     _check_travel(state.design, low_nm + within_nm, high_nm + within_nm)
     state.design.complete()[0].envelope(direction).allowed_speed_mm_s(push.speed_mm_s)

@@ -1,0 +1,34 @@
+"""What pushing on a workpiece asks of the motor, and the greatest force that may be asked."""
+
+from shared_calc import strength
+from shared_calc.design import Design
+from shared_calc.refusal import Refusal, at_most
+
+USUAL_REV_S = 0.25
+
+_LEAST_MARGIN = 1.2  # of torque, where the top current does not give motor.safety_factor
+
+
+def current_a(design: Design, force_n: float, direction: int) -> float:
+    """Refuses a force that cannot be measured, or that the motor or the screw cannot give."""
+    settings, load, (drive, wiring) = design.settings, design.load, design.complete()
+    if not (wiring.cell_pins and settings.has("load_cell.force_per_count")):
+        raise Refusal(
+            "NO_SENSOR", "push needs a load cell; fit one, and run screwctl calibrate load-cell"
+        )
+    count, other_n = settings["motor.count"], max(0.0, direction * load.force_n)
+    nm_per_n = design.screw.total_arm_m(True, True) / load.gear_ratio / load.gear_efficiency
+    top_nm = drive.motor.torque_nm(drive.top_current_a, USUAL_REV_S)
+    limits_n = [(count * n, name) for n, name in strength.thrust_limits_n(settings, design.screw)]
+    limits_n.append(
+        (
+            count * (top_nm / _LEAST_MARGIN / nm_per_n - other_n),
+            "the motor's top current; state the force as load.drag, which may allow more current",
+        )
+    )
+    if settings.has("load_cell.max_force"):
+        limits_n.append((settings["load_cell.max_force"], "load_cell.max_force"))
+    limit_n, name = min(limits_n)
+    if force_n > limit_n:
+        raise Refusal("OVERLOAD", f"push takes at most {at_most(limit_n)} N, because of {name}")
+    return drive.move_current_a((force_n / count + other_n) * nm_per_n * drive.safety_factor)
