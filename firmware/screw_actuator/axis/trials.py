@@ -26,6 +26,8 @@ _STRAIN_FULL_STEPS, _STRAIN_S = 6, 0.4  # each way
 _MICROSTEPS = (8, 512)  # fewer would jerk the field round, and more do not fit one segment
 _TIMING_FULL_STEPS_S = 200
 _TIMING_SHARE = 2  # of the stated times, for which the motor turns
+_COUNT_TIME_SHARE = 3  # of the stated times, since the brake has not been timed yet
+_COUNT_ERROR = 0.015
 _RUN_TICKS, _STILL_TICKS = 150, 60
 
 
@@ -36,17 +38,26 @@ class Trials:
             raise Refusal("NO_SENSOR", "this needs an encoder; fit one, and set encoder.a_pin")
         orders.check_can_move(axis)
         orders.check_at_rest(axis, "begin a trial")
-        if not _MICROSTEPS[0] <= axis.words[at.FULL_STEP] <= _MICROSTEPS[1]:
-            raise Refusal("TRIAL", "this needs motor.microsteps from 8 to 512; change it")
 
     def gauge(self, distance_nm: int, speed_mm_s: float, current_a: float) -> None:
         """A move in SpreadCycle at one current, which gives the mean lag of each steady turn."""
         axis = self._axis
+        self._check_microsteps()
         if not self._words[at.TURN_STEPS]:
             raise Refusal("TRIAL", "this needs an encoder of 2000 counts a turn or more")
         code = self._code(current_a, axis.drive.envelope(distance_nm).needs_nm)
         self._move(distance_nm, speed_mm_s, code)
         self._begin(self._collect(code))
+
+    def count(self, distance_nm: int, speed_mm_s: float) -> None:
+        """A move in which the encoder is only counted, since its settings may be wrong."""
+        s = self._words
+        self._check_no_grip()
+        s[at.PULSE_UNITS] = 0
+        s[at.RELEASE_US] *= _COUNT_TIME_SHARE
+        s[at.ENGAGE_US] *= _COUNT_TIME_SHARE
+        self._move(distance_nm, speed_mm_s, s[at.RUN_CODE])
+        self._begin(self._count(s[at.MOTOR], abs(s[at.TARGET] - s[at.NUT])))
 
     def strain(self, current_a: float) -> None:
         """Turns the field against the closed brake, through its peak torque in each direction."""
@@ -78,12 +89,20 @@ class Trials:
         self._move(round(way * speed_mm_s * duration_s * 1e6), speed_mm_s, code)
         self._begin(self._time(way))
 
+    def _check_microsteps(self) -> None:
+        if not _MICROSTEPS[0] <= self._words[at.FULL_STEP] <= _MICROSTEPS[1]:
+            raise Refusal("TRIAL", "this needs motor.microsteps from 8 to 512; change it")
+
+    def _check_no_grip(self) -> None:
+        if self._words[at.GRIP]:
+            raise Refusal("HOLDING", "the motor holds the load; support it, and switch off first")
+
     def _check_brake_trial(self) -> None:
         s = self._words
+        self._check_microsteps()
         if not s[at.HAS_BRAKE]:
             raise Refusal("TRIAL", "no brake is fitted; give brake.holding_torque if there is one")
-        if s[at.GRIP]:
-            raise Refusal("HOLDING", "the motor holds the load; support it, and switch off first")
+        self._check_no_grip()
         if s[at.PROOF] != codes.PROVEN:
             raise Refusal("TRIAL", "the encoder has not yet followed a move; make one first")
 
@@ -137,6 +156,28 @@ class Trials:
             "current_a": self._axis.driver.current_a(code),
             "shifts": self._words[at.SHIFTS],
         }
+
+    def _count(self, start: int, steps: int) -> "Trial":
+        """Over the middle half of the move, where the rotor's lag is steady."""
+        s = self._words
+        marks: list[tuple[int, int]] = []
+        while s[at.ACTIVE] or s[at.PHASE] > codes.HELD:
+            ticks, motor, counts = s[at.TICKS], s[at.MOTOR], s[at.ENCODER]
+            is_due = s[at.STEPPING] and 4 * abs(motor - start) >= (1 + 2 * len(marks)) * steps
+            if is_due and len(marks) < 2 and ticks == s[at.TICKS]:
+                marks.append((motor, counts))
+            yield
+        s[at.LAG] = s[at.TURNED] = s[at.LOOSE] = 0
+        s[at.ENCODER_WAS], s[at.MOTOR_WAS] = s[at.ENCODER], s[at.MOTOR]
+        pulses = marks[-1][0] - marks[0][0] if marks else 0
+        if abs(pulses) < timing.PROOF_FULL_STEPS * s[at.FULL_STEP]:
+            return {"counts_per_rev": None}
+        counts = (marks[1][1] - marks[0][1] + timing.HALF_WRAP) & timing.WRAP_MASK
+        found = (counts - timing.HALF_WRAP) / pulses * s[at.SIGN] * self._axis.drive.steps_per_rev
+        settings = self._axis.design.settings
+        stated = settings["encoder.counts_per_rev"] * (-1 if settings["encoder.reversed"] else 1)
+        s[at.PROOF] = codes.PROVEN if abs(found / stated - 1) < _COUNT_ERROR else codes.DISPROVEN
+        return {"counts_per_rev": round(found, 1)}
 
     def _await_strain(self, code: int) -> "Trial":
         s, most = self._words, 0

@@ -32,8 +32,11 @@ def push(axis: "Axis", force: bytes, distance: bytes, speed: "bytes | None" = No
 
 
 def gauge(axis: "Axis", distance: bytes, speed: bytes, current: bytes) -> str:
-    distance_nm, current_a = parse_millionths("distance", distance), _number("current", current)
-    _trials(axis).gauge(distance_nm, parse_speed(speed) or 0, current_a)
+    distance_nm, speed_mm_s = parse_millionths("distance", distance), parse_speed(speed) or 0
+    if current == b"count":
+        _trials(axis).count(distance_nm, speed_mm_s)
+    else:
+        _trials(axis).gauge(distance_nm, speed_mm_s, _number("current", current))
     return _DONE
 
 

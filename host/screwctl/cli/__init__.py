@@ -13,6 +13,7 @@ import screwctl
 from screwctl.base.prose import shortened, visible
 from screwctl.cli import (
     automate,
+    brake_test,
     calibrate,
     check,
     demo,
@@ -21,6 +22,7 @@ from screwctl.cli import (
     logs,
     motion,
     push,
+    selftest,
     serve,
     settings,
     simulate,
@@ -40,7 +42,7 @@ app = typer.Typer(
 )
 for _topic in (
     init, check, install, settings, state, motion, push,
-    calibrate, logs, automate, serve, simulate, demo,
+    selftest, brake_test, calibrate, logs, automate, serve, simulate, demo,
 ):  # fmt: skip
     app.add_typer(_topic.app)
 

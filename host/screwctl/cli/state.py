@@ -54,13 +54,22 @@ def wear(
     *,
     board: BoardOptions,
 ) -> None:
-    """Show the total travel, cycles and brake applications."""
+    """Show the total travel, cycles and brake applications, and the trend of the friction."""
+    from screwctl.commissioning.friction_history import describe, friction_history, trend_per_m
+
     with board.connect() as axis:
+        history = friction_history(axis)
         totals = axis.reset_wear() if reset else axis.status().wear
     if as_json:
-        print(json.dumps(asdict(totals), indent=2))
+        fields = asdict(totals)
+        if history:
+            fields["friction_history"] = [asdict(entry) for entry in history]
+            fields["friction_per_m"] = trend_per_m(history)
+        print(json.dumps(fields, indent=2))
     else:
         print(f"Reset to zero, from {_totals(totals)}" if reset else _totals(totals))
+        for line in describe(history):
+            print(line)
 
 
 def _totals(totals: Wear) -> str:

@@ -156,6 +156,12 @@ class Motion(Session):
             )
         return status
 
+    def run_trial(self, request: str) -> dict[str, Any]:
+        """Send a request that measures while it moves, wait for its end, and give its result."""
+        self._start(request)
+        self.wait()
+        return self.request("result")
+
     def detach(self) -> None:
         """Let the running move finish by itself, even if this program ends. A jog never does."""
         self._disarm()

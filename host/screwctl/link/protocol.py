@@ -14,7 +14,7 @@ from shared_calc.refusal import Refusal
 NO_FIRMWARE = "NO_FIRMWARE"  # the code of a LinkError: the port opened, but nothing answered
 UNSURE = "UNSURE"  # and of another: the request may or may not have been carried out
 PLEASE_WAIT = "~"  # a line from a shared port: the board is at another program's slow request
-SLOW_REQUESTS = ("commit", "payload", "wear reset")  # these plan anew, or erase flash
+SLOW_REQUESTS = ("commit", "payload", "wear reset", "friction ")  # these plan anew, or erase flash
 LONGEST_LINE = 1 << 16
 
 _ATTEMPT_S = 0.3

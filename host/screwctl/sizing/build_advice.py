@@ -114,10 +114,21 @@ def _wiring_advice(design: Design) -> Iterator[tuple[str, str, str]]:
             f"a {drive.chip.name} is on when its EN pin is low; unless something inverts that "
             "signal, remove driver.enable_active",
         )
-    if drive and drive.chip and not drive.chip.has_stallguard:
+    if not drive or not drive.chip or wiring.encoder_pin is not None:
+        return
+    if not drive.chip.has_stallguard:
         yield (
             "note",
             "NO_STALLGUARD",
             f"a {drive.chip.name} has no stall detection (StallGuard), so the board will not "
-            "notice a jam",
+            "notice a jam unless you fit an encoder",
+        )
+    top_mm_s = max(drive.up.max_speed_mm_s, drive.down.max_speed_mm_s)
+    learned_mm_s = max(design.settings["stall.speeds"], default=0) / 60 * drive.mm_per_motor_rev
+    if 0 < 1.01 * learned_mm_s < top_mm_s:
+        yield (
+            "note",
+            "STALL_SPEEDS",
+            f"the stall limits reach only {learned_mm_s:.3g} mm/s, so a jam at a higher speed "
+            "may go unseen; run screwctl calibrate stall again",
         )

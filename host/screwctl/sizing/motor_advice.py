@@ -59,12 +59,14 @@ def _drive_advice(design: Design, drive: Drive) -> Iterator[tuple[str, str, str]
     seen_mm_s = drive.coil_check_speed_mm_s()
     is_checked = drive.is_tmc and settings["driver.coil_check"] and design.holding.brake_fitted
     top_mm_s = max(drive.up.max_speed_mm_s, drive.down.max_speed_mm_s)
+    is_checked &= not settings.has("encoder.a_pin")  # which sees the load fall, and brakes
     if is_checked and design.holding.may_slip and top_mm_s > seen_mm_s * SLACK:
         yield (
             "warning",
             "COIL_UNSEEN",
             f"above {at_most(seen_mm_s)} mm/s the driver cannot tell that a motor wire has come "
-            "off, so the load would fall; lower motion.max_speed to that, or raise motor.supply",
+            "off, so the load would fall; lower motion.max_speed to that, raise motor.supply, or "
+            "fit an encoder",
         )
     share = design.holding.back_drive_at_motor_nm / drive.motor.torque_nm(drive.top_current_a, 0)
     if design.holding.brake_fitted and share > _SEATING_SHARE:

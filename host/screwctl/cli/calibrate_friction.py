@@ -1,0 +1,78 @@
+"""The `calibrate friction` command."""
+
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from screwctl.cli.board import BoardOptions
+from screwctl.cli.options import AsJson
+from screwctl.errors import InputError
+from screwctl.files.units import convert
+from shared_calc.refusal import figure
+
+if TYPE_CHECKING:
+    from screwctl.commissioning.friction import Friction
+
+_LOCKING = {
+    True: "The thread locks at this friction. Oil, wear and vibration can lower it.",
+    False: "The thread does not lock: the load can drive it backwards.",
+    None: "The runs could not tell whether the thread locks.",
+}
+
+
+def friction(
+    unloaded: Annotated[
+        bool,
+        typer.Option("--unloaded", help="With the load taken off, measure the drag for --drag."),
+    ] = False,
+    drag: Annotated[
+        str | None,
+        typer.Option(metavar="TORQUE", help="What --unloaded gave. A bare number is N*m."),
+    ] = None,
+    as_json: AsJson = False,
+    *,
+    board: BoardOptions,
+) -> None:
+    """Raise and lower the known load, to measure the thread's friction. It needs an encoder."""
+    from screwctl.commissioning.friction import calibrate_friction
+
+    if unloaded and drag is not None:
+        raise InputError("give --unloaded to measure the drag, or --drag to use it, not both")
+    if unloaded:
+        _measure_drag(board, as_json)
+        return
+    drag_nm = None if drag is None else convert("--drag", drag, "N*m", bare_is_unit=True)
+    with board.connect() as axis:
+        found = calibrate_friction(axis, drag_nm)
+    print(json.dumps(asdict(found), indent=2) if as_json else _described(found))
+    if found.friction is None:
+        raise typer.Exit(1)
+
+
+def _measure_drag(board: BoardOptions, as_json: bool) -> None:
+    from screwctl.cli.unloaded import connect_unloaded
+    from screwctl.commissioning.friction import measure_drag
+
+    with connect_unloaded(board)[0] as axis:
+        drag_nm = round(measure_drag(axis), 5)
+    if as_json:
+        print(json.dumps({"drag_nm": drag_nm}, indent=2))
+    else:
+        print(f"With no load, the motor and the guides drag with {drag_nm:.5f} N*m.")
+        print(f"Hang the load, and run: screwctl calibrate friction --drag {drag_nm:.5f}")
+
+
+def _described(found: "Friction") -> str:
+    if found.friction is None or found.torque_scale is None:
+        lines = [f"The friction cannot be given to within 15 %: {found.reason}."]
+    else:
+        least, most = found.torque_scale
+        lines = [
+            f"The thread's friction is {figure(found.friction)}, to within "
+            f"{found.error_share:.0%}. The board has added it to the history that screwctl wear "
+            "shows.",
+            f"The motor gives {least:.0%} to {most:.0%} of the torque on its label.",
+        ]
+    return "\n".join([*lines, _LOCKING[found.locks], *(f"warning: {w}" for w in found.warnings)])

@@ -1,0 +1,21 @@
+"""Opens a board for a command that is run with the load taken off."""
+
+from typing import TYPE_CHECKING
+
+from screwctl.api.axis import Axis
+from screwctl.api.connection import connect
+from screwctl.cli.board import BoardOptions
+from screwctl.files import actuator
+
+if TYPE_CHECKING:
+    from screwctl.sim import Simulator
+
+
+def connect_unloaded(board: BoardOptions) -> "tuple[Axis, Simulator | None]":
+    """With --sim, the simulated machine has no load."""
+    if board.port or not board.sim:
+        return board.connect(), None
+    from screwctl.commissioning.selftest.simulated import unloaded
+
+    simulator = unloaded(actuator.load_runnable(board.sim))
+    return connect(sim=simulator), simulator

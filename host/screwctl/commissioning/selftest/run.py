@@ -1,0 +1,52 @@
+"""The order of the self-test's checks."""
+
+from collections.abc import Callable
+
+from screwctl.api.axis import Axis
+from screwctl.commissioning.course import taken
+from screwctl.commissioning.selftest import at_rest
+from screwctl.commissioning.selftest.findings import SKIPPED, Check, Notebook, Selftest
+from screwctl.commissioning.selftest.moving import MovingChecks
+from screwctl.commissioning.selftest.person import Person
+from screwctl.commissioning.selftest.switches import check_switches
+from screwctl.errors import RefusedError
+
+_READY = "Is the load off, the nut near the middle of its travel, and the motor supply on?"
+
+
+def selftest(
+    axis: Axis, person: Person | None = None, on_check: Callable[[Check], None] | None = None
+) -> Selftest:
+    """Take the load off first. With no `person`, the checks that need one are skipped.
+
+    It changes no setting. `on_check` is called with each result as it comes.
+    """
+    book = Notebook(on_check)
+    with taken(axis):
+        design = axis.design()
+        if person and not person.confirms("ready", _READY):
+            raise RefusedError("nothing was tested; make the machine ready, and run it again")
+        at_rest.check_firmware(axis, book)
+        if not any(usage == "sense" for usage in axis.request("help")["requests"]):
+            raise RefusedError("the board's firmware is too old to test itself; run screwctl flash")
+        at_rest.check_tick(axis, book, "tick at rest")
+        at_rest.check_driver(axis, book)
+        check_switches(axis, design, book, person)
+        at_rest.check_load_cell(axis, design, book)
+        if design.holding.brake_fitted:
+            _check_brake_holds(axis, book, person)
+        MovingChecks(axis, design, book, person).run()
+    return book.result
+
+
+def _check_brake_holds(axis: Axis, book: Notebook, person: Person | None) -> None:
+    name = "brake at rest"
+    if axis.status().motor_on:
+        book.note(name, SKIPPED, "The motor is on, and would hold the shaft too.")
+    elif not person:
+        book.note(name, SKIPPED, "Nobody was asked to try the shaft by hand.")
+    elif person.confirms("brake", "Try gently to turn the shaft by hand. Does the brake hold it?"):
+        book.judge(name, True, "The shaft would not turn by hand.", "")
+    else:
+        remedy = "Check brake.active, and that the brake grips when it has no power."
+        book.judge(name, False, "The shaft could be turned by hand.", remedy)
