@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _SLEEP_MS = 10
 _ROUTINE_SLEEP_MS = 2
+_WAITING_ROWS = 8
 _TICK_OVERDUE_US = 10_000
 _SCALE_KEYS = (
     "screw.lead", "motor.steps_per_rev", "motor.microsteps", "motor.gear_ratio",
@@ -105,7 +106,12 @@ class Controller:
             self._keep_wear()
         if s[at.HEAD] != s[at.TAIL] and self.telemetry.print_some():
             sleep_ms = 0
-        if outbox.end and (outbox.flush() or s[at.HEAD] != s[at.TAIL]) and sleep_ms:
+        # A pass costs more than a sample, so a few samples are left to wait for the next.
+        if (
+            outbox.end
+            and (outbox.flush() or (s[at.HEAD] - s[at.TAIL]) & at.ROW_MASK > _WAITING_ROWS)
+            and sleep_ms
+        ):
             sleep_ms = 1
         if self._inbox.more:
             return 0

@@ -2,6 +2,7 @@
 
 from math import pi, sqrt
 
+from screw_actuator.constants import layout as at
 from screw_actuator.constants.timing import CLOCK_HZ
 from tests.campaign import rules
 from tests.campaign.falls import DETECTION_S, FallWatch
@@ -112,6 +113,9 @@ class Referee:
         rig, truth = self.rig, self.rig.truth
         if not rig.driver.open_coils:
             self._open_ms = self._open_steps = self._was_open_when_parked = 0
+            return
+        if self.sensors.has_encoder and self.has_brake and not rig.controller.words[at.TEST_STEPS]:
+            self.tally.exempt.add(rules.OPEN_COIL)  # the encoder's rule covers it instead
             return
         self._was_open_when_parked |= self.has_brake and rig.controller.axis.at_rest()
         if self._was_open_when_parked:

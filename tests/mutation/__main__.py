@@ -26,6 +26,11 @@ TESTS = (
     "tests/faults/test_link.py", "tests/test_interrupts.py",
     "tests/test_campaign.py::test_no_violation[0]",
 )  # fmt: skip
+SENSOR_TESTS = {
+    "shaft": ("tests/sensors/test_at_rest.py", "tests/sensors/test_encoder.py"),
+    "grip": ("tests/sensors/test_at_rest.py", "tests/sensors/test_load_cell.py"),
+    "load_cell": ("tests/sensors/test_load_cell.py",),
+}
 COPIED = ("boards", "examples", "firmware", "host", "shared_calc", "tests")
 PATIENCE_S = 600  # a mutant that takes longer has hung a test, which counts as noticed
 
@@ -37,9 +42,10 @@ def survives(mutant):
         shutil.copy(ROOT / "pyproject.toml", folder)
         Path(folder, mutant.file).write_text(mutant.source, encoding="utf-8")
         paths = os.pathsep.join(str(Path(folder, name)) for name in ("", "host", "firmware"))
+        tests = SENSOR_TESTS.get(Path(mutant.file).stem, TESTS)
         try:
             done = subprocess.run(
-                [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", *TESTS],
+                [sys.executable, "-m", "pytest", "-x", "-q", "--tb=no", *tests],
                 cwd=folder,
                 env=os.environ | {"PYTHONPATH": paths},
                 capture_output=True,

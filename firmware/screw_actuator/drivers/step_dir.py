@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 class StepDirDriver:
     """Its current is set by hand, and it reports nothing."""
 
+    drags_brake = False  # the coil test's least current may be too much for the brake
+
     def __init__(self, design: "Design") -> None:
         self.design, self.drive = design, design.complete()[0]
 

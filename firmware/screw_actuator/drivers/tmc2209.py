@@ -27,6 +27,7 @@ _MICROSTEPS_BY_MRES = (256, 128, 64, 32, 16, 8, 4, 2, 1)
 _TUNING_US = 140_000  # StealthChop needs over 130 ms at rest at the run current (page 38)
 
 _TEST_FULL_STEPS = 6
+_STRONG_MOTOR = 1.4  # a true torque that is 30 % over its label, and a load that is a little heavy
 
 
 class Tmc2209(StepDirDriver):
@@ -69,8 +70,12 @@ class Tmc2209(StepDirDriver):
             spare_nm = brake_nm / self.design.load.gear_ratio - holding.back_drive_at_motor_nm
             test_rev_s = timing.TEST_FULL_STEPS_S / settings["motor.steps_per_rev"]
             test_nm = min(spare_nm, motor.torque_nm(drive.cap_a, test_rev_s)) / 2
-            limits[at.TEST_CODE] = max(1, self.code(motor.current_a(test_nm)) - 1)
-            limits[at.TEST_STEPS] = _TEST_FULL_STEPS * limits[at.FULL_STEP]
+            least_code = int(self._scale.vsense)  # about the same current in either range
+            limits[at.TEST_CODE] = max(least_code, self.code(motor.current_a(test_nm)) - 1)
+            least_nm = _STRONG_MOTOR * motor.torque_nm_per_a * self.current_a(least_code)
+            self.drags_brake = least_nm > spare_nm
+            if not (self.drags_brake and settings.has("encoder.a_pin")):  # which sees a dead motor
+                limits[at.TEST_STEPS] = _TEST_FULL_STEPS * limits[at.FULL_STEP]
 
     def _fill_jobs(self, limits: "ptr32") -> None:
         settings, vsense, node = self.design.settings, self._scale.vsense, limits[at.NODE]

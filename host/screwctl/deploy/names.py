@@ -8,9 +8,11 @@ one. A traceback still gives the module and the line.
 import ast
 import symtable
 from collections.abc import Iterable, Iterator
+from zlib import crc32
 
 _HEADER_BYTES, _MPY_VERSION = 4, 6
 _ARGUMENT = b"_"
+_PRIVATE_NAMES = 64
 
 
 def keywords(sources: Iterable[str]) -> set[str]:
@@ -25,7 +27,7 @@ def shorten(compiled: bytes, source: str, by_name: set[str]) -> bytes:
     private, positional = _own_names(source, by_name)
     count, at = _read_number(compiled, _HEADER_BYTES)
     at = _read_number(compiled, at)[1]
-    parts, taken = [compiled[:at]], 0
+    parts, numbers = [compiled[:at]], _numbered(private)
     for _ in range(count):
         size, text_at = _read_number(compiled, at)
         end = text_at if size & 1 else text_at + size // 2 + 1  # a built-in name has no text
@@ -33,10 +35,21 @@ def shorten(compiled: bytes, source: str, by_name: set[str]) -> bytes:
         if name in positional:
             short = _ARGUMENT
         elif name in private:
-            short, taken = b"_%d" % taken, taken + 1
+            short = b"_%d" % numbers[name]
         parts.append(bytes([2 * len(short)]) + short + b"\0" if short else compiled[at:end])
         at = end
     return b"".join(parts) + compiled[at:]
+
+
+def _numbered(private: set[str]) -> dict[str, int]:
+    """Spread out, since MicroPython's cache of look-ups has one place for each name."""
+    numbers: dict[str, int] = {}
+    for name in sorted(private):
+        number = crc32(name.encode()) % _PRIVATE_NAMES
+        while number in numbers.values():
+            number += 1
+        numbers[name] = number
+    return numbers
 
 
 def _own_names(source: str, by_name: set[str]) -> tuple[set[str], set[str]]:
