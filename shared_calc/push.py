@@ -6,6 +6,7 @@ from shared_calc.refusal import Refusal, at_most
 
 USUAL_REV_S = 0.25
 
+_LIMIT_SHARE = 0.95  # since a push ends a little over its force
 _LEAST_MARGIN = 1.2  # of torque, where the top current does not give motor.safety_factor
 
 
@@ -27,7 +28,7 @@ def current_a(design: Design, force_n: float, direction: int) -> float:
         )
     )
     if settings.has("load_cell.max_force"):
-        limits_n.append((settings["load_cell.max_force"], "load_cell.max_force"))
+        limits_n.append((_LIMIT_SHARE * settings["load_cell.max_force"], "load_cell.max_force"))
     limit_n, name = min(limits_n)
     if force_n > limit_n:
         raise Refusal("OVERLOAD", f"push takes at most {at_most(limit_n)} N, because of {name}")

@@ -39,7 +39,7 @@ class SensorWatch:
         self._was_running = running and is_driven
         self._was_unplugged |= not rig.encoder.is_plugged
         self._strayed_ms += abs(stray - self._origin) > STRAY_FULL_STEPS
-        if not rig.encoder.is_plugged and not running:
+        if self.falls.is_homing_by_stall or not (rig.encoder.is_plugged or running):
             self._strayed_ms = 0
         elif abs(stray - self._origin) > JUDGED_FULL_STEPS:
             self.tally.judge(rules.SEEN, self._strayed_ms <= 5)

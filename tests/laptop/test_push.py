@@ -80,7 +80,7 @@ def test_a_sequence_presses_and_backs_away(cli, press):
         (['{ push = "60 N" }'], 1, "within ="),
         (['{ push = 60, within = "2 mm" }'], 1, '"60 N"'),
         (['{ move = "1 mm", within = "2 mm" }'], 1, "within does not belong"),
-        (['{ push = "300 N", within = "2 mm" }'], 1, "at most 200 N"),
+        (['{ push = "300 N", within = "2 mm" }'], 1, "at most 190 N"),
         (['{ push = "9 N", within = "2 mm", speed = "6 mm/s" }'], 1, "5 mm/s"),
         (['{ move = "49 mm" }', PUSH], 1, "step 2: position 51 mm"),
         ([PUSH, '{ move_by = "-13 mm" }'], 1, "-11 mm or beyond"),

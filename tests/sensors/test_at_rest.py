@@ -133,3 +133,15 @@ def test_a_remembered_position_follows_a_shaft_that_was_turned():
     rig.run(0.05)
     status = rig.status()
     assert (status["trusted"], error_full_steps(rig, status) < 1) == (True, True)
+
+
+@pytest.mark.parametrize("sag_full_steps", [1.5, 3, 8])
+def test_a_sag_within_a_raised_limit_is_followed_and_is_no_fault(sag_full_steps):
+    rig = lift(encoder__creep_limit=10)
+    rig.move(10)
+    rig.run(0.1)
+    rig.mechanics.angle_rad -= sag_full_steps * 0.0314
+    rig.board.sleep_ms(10)
+    assert error_full_steps(rig, rig.status()) < 1
+    status = rig.move(12)
+    assert (status["fault"], error_full_steps(rig, status) < 1) == (None, True)

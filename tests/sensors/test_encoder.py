@@ -158,3 +158,62 @@ def test_sensorless_homing_ends_within_a_full_step():
 def test_settings_that_cannot_work(changes, complaint):
     with pytest.raises(Exception, match=complaint):
         lift(**changes)
+
+
+SENSORLESS = {"motor__chopper": "stealth", "homing": {"method": "sensorless", "back_off": "1 mm"}}
+
+
+@pytest.mark.parametrize("mishap", ["count", "dropout"])
+def test_a_faulty_encoder_is_no_touch_in_sensorless_homing(mishap):
+    counts = 4096 if mishap == "count" else 4000
+    rig = lift(truth={"start_m": 0.1, "encoder_counts": counts}, **SENSORLESS)
+    rig.ok("home")
+    if mishap == "dropout":
+        rig.run(2)
+        rig.encoder.is_plugged = False
+        rig.run(0.02)
+        rig.encoder.is_plugged = True
+    status = rig.settle()
+    assert (status["fault"], status["trusted"]) == ("ENCODER", False)
+
+
+def test_an_encoder_that_loses_its_supply_with_the_motor_is_not_believed():
+    rig = lift(truth={"stops_m": (-1, 1)})
+    rig.ok("move 100 2")
+    rig.run(1.5)
+    rig.driver.set_power(False)
+    rig.encoder.is_plugged = False
+    assert_latched(rig, "MOTOR_POWER", trusted=False)
+
+
+@pytest.mark.parametrize("is_moving", [False, True])
+def test_a_loss_of_the_motors_supply_alone_keeps_the_position(is_moving):
+    rig = lift(truth={"stops_m": (-1, 1)})
+    rig.ok("move 10")
+    rig.run(0.4 if is_moving else 1)
+    rig.driver.set_power(False)
+    rig.board.sleep_ms(100)
+    assert_latched(rig, "MOTOR_POWER", trusted=True)
+    assert error_full_steps(rig, rig.status()) < 1
+
+
+def test_a_dead_encoder_is_not_believed_after_a_move_too_short_to_show_it():
+    rig = lift()
+    rig.move(10)
+    rig.encoder.is_plugged = False
+    assert rig.move(10.12)["trusted"] is False
+
+
+def test_a_jam_does_not_use_up_the_backlash():
+    level = {"load__incline": "0 deg", "load__drag": "5 N", "motion__backlash": "0.2 mm"}
+    rig = lift(truth={"stops_m": (-1, 0.007)}, **level)
+    status = rig.move("20 10")
+    assert (status["trusted"], error_full_steps(rig, status) < 2) == (True, True)
+
+
+def test_one_encoder_does_not_vouch_for_two_motors():
+    rig = lift(motor__count=2, motor__wiring="series", motion__max_speed="20 mm/s")
+    rig.ok("move 100")
+    rig.run(0.6)
+    rig.ok("estop")
+    assert_latched(rig, "ESTOP", trusted=False)

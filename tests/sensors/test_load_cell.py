@@ -2,6 +2,7 @@
 
 import pytest
 
+from screw_actuator.constants import layout as at
 from tests.sensors.support import PRESS
 from tests.support import Rig
 
@@ -149,7 +150,7 @@ def test_a_stop_ends_a_push_for_good():
 @pytest.mark.parametrize(
     ("request_text", "reply"),
     [
-        ("push 250 10", "err OVERLOAD push takes at most 200 N"),
+        ("push 250 10", "err OVERLOAD push takes at most 190 N"),
         ("push 100 60", "err TRAVEL"),
         ("push -5 10", "err BAD_ARGUMENT"),
         ("push 100 10 50", "err TOO_FAST"),
@@ -167,3 +168,30 @@ def test_a_push_proves_the_motor_before_the_brake_lets_go():
     released = rig.record(lambda: rig.brake_output)
     rig.ok("push 100 10")
     assert (rig.settle()["fault"], len(released)) == ("OPEN_COIL", 1)
+
+
+def test_a_load_that_grew_too_heavy_on_the_way_down_can_still_be_lowered():
+    cell = {"data_pin": 22, "clock_pin": 29, "force_per_count": "0.001 N", "max_force": "60 N"}
+    rig = Rig(load_cell=cell, truth={"stops_m": (-1, 1)})
+    rig.ok("position 100")
+    rig.ok("move 50")
+    rig.run(0.6)
+    rig.truth.cell_extra_n = 25
+    assert rig.settle()["fault"] == "OVERLOAD"
+    rig.ok("clear")
+    rig.ok("moveby -2")
+    assert rig.settle()["fault"] is None
+
+
+def test_noise_does_not_stall_a_push_to_a_small_force():
+    rig = press(2000, {"contacts_m": (-1, 0)})
+    rig.ok("push 1 5")
+    assert rig.settle(10)["force_n"] == pytest.approx(1, abs=0.1)
+
+
+def test_a_push_cannot_lose_its_goal_before_it_moves():
+    rig = press(truth={"cell_extra_n": 50})
+    words = rig.controller.words
+    words[at.PUSH_FORCE] = 1
+    rig.run(0.05)
+    assert words[at.PUSH_FORCE] == 1

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 _SAMPLES_TO_GO = 8  # it slows so that the rest of the force would take this many
 _LEAST_RISE_SHARE = 0.004  # of the force, in one sample
 _MOST_SLOWING = 4  # at one sample
+_SLOWEST = 64  # the first speed over the last
+_NOISE_COUNTS = 600
 _SLACK_SHARE = 0.1
 
 
@@ -57,19 +59,21 @@ def _approach(axis: "Axis", sensors: "Sensors", counts: int) -> "Iterator[None]"
     """Slows as the force nears its goal, since the axis runs on for a few samples after it."""
     s = axis.words
     samples, before = s[at.CELL_SAMPLES], s[at.SURE_FORCE]
+    top_speed = s[at.WANTED_SPEED]
     must_hold = axis.design.holding.verdict != LOCKS
     while s[at.ACTIVE] or s[at.PHASE] > codes.HELD:
         if must_hold and s[at.PHASE] > codes.PROVING:  # no sooner, or there would be no coil test
             must_hold = False
             axis.call(grip, codes.TO_HOLD)
-        new_samples = s[at.CELL_SAMPLES] - samples
-        if new_samples > 1 and s[at.PUSH_FORCE] and s[at.SPEED]:
-            rise = (s[at.SURE_FORCE] - before) / new_samples
-            samples, before = samples + new_samples, s[at.SURE_FORCE]
+        new_samples, risen = s[at.CELL_SAMPLES] - samples, s[at.SURE_FORCE] - before
+        is_clear = abs(risen) > _NOISE_COUNTS or new_samples > _SAMPLES_TO_GO
+        if new_samples > 1 and is_clear and s[at.PUSH_FORCE] and s[at.SPEED]:
+            samples, before = samples + new_samples, before + risen
             wanted = max((counts - before) / _SAMPLES_TO_GO, _LEAST_RISE_SHARE * counts)
-            if rise > wanted and before > s[at.SLACK_FORCE]:
-                slower = int(abs(s[at.SPEED]) / min(rise / wanted, _MOST_SLOWING))
-                s[at.WANTED_SPEED] = max(1, min(slower, s[at.WANTED_SPEED]))
+            excess = min(risen / new_samples / wanted, _MOST_SLOWING)
+            if excess > 1 and before > s[at.SLACK_FORCE]:
+                slower = min(int(abs(s[at.SPEED]) / excess), s[at.WANTED_SPEED])
+                s[at.WANTED_SPEED] = max(1, top_speed // _SLOWEST, slower)
         yield
-    is_reached, s[at.PUSH_FORCE] = not s[at.PUSH_FORCE], 0
+    is_reached, s[at.PUSH_FORCE] = not s[at.PUSH_FORCE] or s[at.SURE_FORCE] >= counts, 0
     sensors.result = json.dumps({"reached": is_reached, "force_n": sensors.force_n()})

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from shared_calc.design import Design
 
 _FAR_FULL_STEPS = 2.25  # more than a rotor at rest can lag, with the worst measured encoder's error
+_LOOSE_FULL_STEPS = 1.25
+_HANGING_SHARE = 0.2  # of the force limit; a heavier load is taken to hang on the cell
 _LEAST_METERED = (8, 2000)  # microsteps and counts; fewer are too coarse for a load angle
 _SCALE_KEYS = (
     "encoder.counts_per_rev", "encoder.reversed", "motor.steps_per_rev", "motor.microsteps",
@@ -51,6 +53,9 @@ class Sensors:
         limits[at.ZERO_COUNTS] = settings["load_cell.zero_counts"]
         if settings.has("load_cell.max_force"):
             limits[at.MOST_FORCE] = self.counts(settings["load_cell.max_force"])
+            weight_n = design.load.force_n * settings["motor.count"]
+            if abs(weight_n) > _HANGING_SHARE * settings["load_cell.max_force"]:
+                limits[at.WEIGHT_WAY] = -1 if weight_n > 0 else 1
 
     def counts(self, force_n: float) -> int:
         return max(1, round(force_n / abs(self.n_per_count)))
@@ -127,13 +132,12 @@ class Sensors:
         self.gauge.tend()
         if s[at.HIGH_FORCE] < s[at.SLACK_FORCE] and axis.at_rest():
             s[at.SLACK_FORCE] = 0
-            if s[at.GRIP] != codes.AFTER_SLIP:
-                self.let_go()
+            if axis.call(grip.release, codes.TO_HOLD):
+                axis.restore_limits()
 
     def let_go(self) -> None:
         """End a grip. Only at rest."""
-        if self._words[at.GRIP]:
-            self._words[at.GRIP] = 0
+        if self._axis.call(grip.release, codes.AFTER_SLIP):
             self._axis.restore_limits()
 
     def _fill_encoder(self, design: "Design", limits: "ptr32") -> None:
@@ -148,6 +152,8 @@ class Sensors:
         limits[at.LAG_LIMITS], limits[at.LAG_LIMITS + 1] = -slip_units, slip_units
         limits[at.FAR_UNITS] = round(_FAR_FULL_STEPS * step_units)
         limits[at.CREEP_UNITS] = round(settings["encoder.creep_limit"] * step_units)
+        limits[at.LOOSE_UNITS] = min(limits[at.CREEP_UNITS], round(_LOOSE_FULL_STEPS * step_units))
+        limits[at.MAY_SLIP], limits[at.OTHER_MOTORS] = holding.may_slip, settings["motor.count"] - 1
         limits[at.GUARDS] = holding.brake_fitted or holding.loaded or holding.load_unstated
         if microsteps >= _LEAST_METERED[0] and counts >= _LEAST_METERED[1]:
             limits[at.TURN_STEPS] = design.complete()[0].steps_per_rev

@@ -36,6 +36,7 @@ PREPARING, TURNING, JUDGING, RESTORING = 1, 2, 3, 4
 
 # What is known of the encoder, apart from nothing yet.
 PROVEN, DISPROVEN = 1, 2
+UNSURE = 2  # in VOUCHES, while a sign of life is awaited
 
 # Why the motor's current is kept up. The first raises it, but leaves a screw that locks to hold.
 TO_BACK_OFF, TO_HOLD, AFTER_SLIP = 1, 2, 3

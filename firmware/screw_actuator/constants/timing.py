@@ -39,6 +39,7 @@ STOP_SPIN_US = 200  # the longest filter that the stop input's own interrupt wai
 WATCHDOG_MS = 2000  # a save can keep the tick away for several flash erases
 
 PROOF_FULL_STEPS = 24  # an encoder that has followed so far in one move is believed
+TOUCH_FULL_STEPS = 16  # the lag by which StallGuard must have seen the stop in homing
 DRIFT_TICKS = 15  # a rotor that has lost its field runs away sooner than this
 # For which nothing is written to the flash: after a move, and after the shaft has turned at rest.
 WATCH_TICKS, TURNED_TICKS = 50, 500

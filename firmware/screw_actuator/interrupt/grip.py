@@ -21,6 +21,15 @@ def grip(s: ptr32, reason: int) -> None:
 
 
 @micropython.viper
+def release(s: ptr32, gravest_reason: int) -> int:
+    """True if it has ended a grip. The limits must then be restored."""
+    if not s[at.GRIP] or s[at.GRIP] > gravest_reason:
+        return 0
+    s[at.GRIP] = 0
+    return 1
+
+
+@micropython.viper
 def adopt(s: ptr32, limits: ptr32) -> None:
     if s[at.GRIP]:
         _rewrite(s, limits)

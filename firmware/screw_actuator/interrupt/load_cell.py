@@ -59,7 +59,7 @@ def _take_word(s: ptr32) -> None:
         s[at.FORCE] = codes.NO_VALUE
     if s[at.MOST_FORCE]:
         _judge_force(s)
-    if s[at.PUSH_FORCE] and s[at.SURE_FORCE] >= s[at.PUSH_FORCE]:
+    if s[at.PUSH_FORCE] and s[at.ACTIVE] and s[at.SURE_FORCE] >= s[at.PUSH_FORCE]:
         s[at.PUSH_FORCE] = 0
         ramp_down(s)
 
@@ -78,7 +78,9 @@ def _judge_force(s: ptr32) -> None:
     allowed = higher + (most >> 4)
     if s[at.SURE_FORCE] > s[at.ALLOWED_FORCE] and s[at.LAST_WAY]:
         if s[at.ACTIVE] or not s[at.BLOCKED_WAY]:
-            s[at.BLOCKED_WAY] = s[at.LAST_WAY]
+            # Lowering a load does not make it heavier, so that gets a second try.
+            if s[at.LAST_WAY] != s[at.WEIGHT_WAY] or s[at.ALLOWED_FORCE] != most:
+                s[at.BLOCKED_WAY] = s[at.LAST_WAY]
             fail(s, codes.OVERLOAD)
     if not s[at.STEPPING] or allowed < s[at.ALLOWED_FORCE]:
         s[at.ALLOWED_FORCE] = allowed

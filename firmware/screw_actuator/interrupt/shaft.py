@@ -27,12 +27,17 @@ def watch_shaft(s: ptr32) -> None:
     s[at.MOTOR_WAS] = s[at.MOTOR]
     if s[at.STEPPING] != s[at.WAS_STEPPING]:
         _start_or_end(s)
-    away = 0 - turned if s[at.LAG] > 0 else turned
+    lag = s[at.LAG] if s[at.LAG] > 0 else 0 - s[at.LAG]
+    away = s[at.STRAYED] - turned if s[at.LAG] > 0 else s[at.STRAYED] + turned
+    if lag < s[at.STEP_UNITS] or away < 0:
+        s[at.STRAYED] = 0
+    elif away < timing.HALF_WRAP:
+        s[at.STRAYED] = away
     turned += s[at.TURNED]
     size = turned if turned > 0 else 0 - turned
     if size < timing.HALF_WRAP:
         s[at.TURNED] = turned
-    if size >= s[at.STIR_UNITS]:
+    if counts and size >= s[at.STIR_UNITS]:
         s[at.STIRRED] = 1
 
     if not s[at.STEPPING]:
@@ -43,16 +48,10 @@ def watch_shaft(s: ptr32) -> None:
         s[at.PROOF] = codes.PROVEN
     if s[at.SEATING]:
         _finish_seating(s)
-    lag = s[at.LAG] if s[at.LAG] > 0 else 0 - s[at.LAG]
-    away += s[at.STRAYED]
-    if lag < s[at.STEP_UNITS] or away < 0:
-        s[at.STRAYED] = 0
-    elif away < timing.HALF_WRAP:
-        s[at.STRAYED] = away
     if lag <= s[at.FAR_UNITS]:
         s[at.FAR_TICKS] = 0
     else:
-        _judge_lag(s)
+        _judge_lag(s, lag)
 
 
 @micropython.viper
@@ -61,8 +60,9 @@ def _start_or_end(s: ptr32) -> None:
     if s[at.TOUCH] == codes.BY_STALL and s[at.TOUCH_TICKS]:  # the stop is where it bounced off
         lag = s[at.LAG] - s[at.STRAYED] if s[at.LAG] > 0 else s[at.LAG] + s[at.STRAYED]
         s[at.TOUCH_STEPS] = s[at.NUT] - lag // s[at.PULSE_UNITS]
-    s[at.STIRRED] = 1 if s[at.STRAYED] >= s[at.STIR_UNITS] else 0
-    s[at.STRAYED] = 0
+    if s[at.STEPPING]:
+        s[at.STRAYED] = 0
+    s[at.STIRRED] = 0
     s[at.WAS_STEPPING] = s[at.STEPPING]
     s[at.TURNED] = 0
     s[at.FAR_TICKS] = 0
@@ -73,7 +73,7 @@ def _start_or_end(s: ptr32) -> None:
 
 
 @micropython.viper
-def _judge_lag(s: ptr32) -> None:
+def _judge_lag(s: ptr32, lag: int) -> None:
     """A slip runs away at once. An error that grows slowly, or from the start, is the encoder's."""
     if not s[at.FAR_TICKS]:
         s[at.FAR_FROM] = s[at.TRAVEL]
@@ -81,17 +81,19 @@ def _judge_lag(s: ptr32) -> None:
         s[at.FAR_TICKS] += 1
     if s[at.LAG] >= s[at.LAG_LIMITS] and s[at.LAG] <= s[at.LAG_LIMITS + 1]:
         return
-    if s[at.TOUCH] == codes.BY_STALL:
-        s[at.TOUCH_TICKS] = timing.TOUCH_SURE_TICKS
-        halt(s)
-        _start_or_end(s)
-        return
     way_steps = (s[at.TRAVEL] - s[at.FAR_FROM]) & timing.WRAP_MASK
-    if (
-        s[at.PROOF] != codes.PROVEN
-        or not s[at.STIRRED]
-        or (s[at.FAR_TICKS] == timing.DRIFT_TICKS and way_steps > 5 * s[at.FULL_STEP])
-    ):
+    has_drifted = 0
+    if s[at.FAR_TICKS] == timing.DRIFT_TICKS and way_steps > 5 * s[at.FULL_STEP]:
+        has_drifted = 1 if way_steps > 4 * (lag - s[at.FAR_UNITS]) // s[at.PULSE_UNITS] else 0
+    if s[at.TOUCH] == codes.BY_STALL and s[at.LAG] ^ s[at.SPEED] >= 0 and not has_drifted:
+        if s[at.STRAYED] >= s[at.STIR_UNITS]:
+            s[at.TOUCH_TICKS] = timing.TOUCH_SURE_TICKS
+            halt(s)
+            _start_or_end(s)
+            return
+        if lag < timing.TOUCH_FULL_STEPS * s[at.STEP_UNITS]:  # StallGuard must say if it is one
+            return
+    if s[at.PROOF] != codes.PROVEN or not s[at.STIRRED] or has_drifted:
         s[at.PROOF] = codes.DISPROVEN
         fail(s, codes.ENCODER)
     else:
@@ -147,11 +149,12 @@ def _watch_rest(s: ptr32, turned: int) -> None:
             _slip(s, codes.SLIP)
         elif s[at.LOOSE] and turned > s[at.STEP_UNITS]:
             _await_standstill(s)
-    elif has_engaged and lag > s[at.FAR_UNITS]:
+    elif has_engaged and lag > s[at.FAR_UNITS]:  # less than a tooth, so the encoder is in doubt too
+        s[at.VOUCHES] = 0
         _slip(s, codes.SLIP)
-    elif turned > s[at.CREEP_UNITS] or (s[at.MOTOR_ON] and turned > s[at.FAR_UNITS]):
+    elif turned > s[at.LOOSE_UNITS]:
         _judge_creep(s, turned)
-    elif lag > s[at.FAR_UNITS] + s[at.CREEP_UNITS]:
+    elif lag > s[at.FAR_UNITS] + s[at.LOOSE_UNITS]:
         _unseat(s)
 
     if s[at.LOST_AT] and s[at.VOUCHES]:
@@ -160,7 +163,9 @@ def _watch_rest(s: ptr32, turned: int) -> None:
         s[at.WATCH_TICKS] = timing.WATCH_TICKS
     if s[at.WATCH_TICKS]:
         s[at.WATCH_TICKS] -= 1
-        s[at.NEWS] |= 0 if s[at.WATCH_TICKS] else 1
+        if not s[at.WATCH_TICKS]:
+            s[at.NEWS] = 1
+            s[at.STIRRED] = 0
         if s[at.LOOSE] and not s[at.ADRIFT]:
             _follow(s)
 
@@ -179,18 +184,18 @@ def _await_standstill(s: ptr32) -> None:
 @micropython.viper
 def _judge_creep(s: ptr32, turned: int) -> None:
     """A motor that is switched on may pull its rotor up to four full steps, into its field."""
-    is_followed = 1 if s[at.LAG] < s[at.STEP_UNITS] and s[at.LAG] + s[at.STEP_UNITS] > 0 else 0
-    if not (s[at.MOTOR_ON] and s[at.LOOSE] and is_followed):
+    if not s[at.LOOSE] or s[at.LAG] > s[at.STIR_UNITS] or s[at.LAG] + s[at.STIR_UNITS] < 0:
         _unseat(s)
-    if not s[at.MOTOR_ON] or (s[at.STRAINS] == codes.TURNING and turned > s[at.CREEP_UNITS]):
-        s[at.TURNED] = 0
+    is_free = 1 if not s[at.MOTOR_ON] or s[at.STRAINS] == codes.TURNING else 0
+    if turned <= s[at.CREEP_UNITS] or not (is_free or turned > 4 * s[at.STEP_UNITS]):
+        return
+    _unseat(s)
+    s[at.TURNED] = 0
+    s[at.STIRRED] = 1
+    if is_free or (s[at.HAS_BRAKE] and not s[at.BRAKE_RELEASED]):
         _catch(s)
-    elif turned > 4 * s[at.STEP_UNITS] and turned > s[at.CREEP_UNITS]:
-        s[at.TURNED] = 0
-        if s[at.HAS_BRAKE] and not s[at.BRAKE_RELEASED]:
-            _catch(s)
-        else:
-            _slip(s, codes.SLIP)
+    else:
+        _slip(s, codes.SLIP)
 
 
 @micropython.viper
@@ -218,10 +223,8 @@ def _slip(s: ptr32, fault: int) -> None:
 
 @micropython.viper
 def _unseat(s: ptr32) -> None:
-    """The shaft has been seen to move, which also shows that the encoder is alive."""
     s[at.UNSEATED] = codes.SLIPPED
     s[at.LOOSE] = 1
-    s[at.STIRRED] = 1
     s[at.NEWS] |= 0 if s[at.WATCH_TICKS] else 1
     s[at.WATCH_TICKS] = timing.TURNED_TICKS
     if s[at.PHASE] != codes.PROVING:
@@ -231,14 +234,24 @@ def _unseat(s: ptr32) -> None:
 
 @micropython.viper
 def _vouch(s: ptr32) -> None:
-    """An encoder that came unplugged looks like a jam, but a jammed shaft mostly rattles."""
+    """An encoder that came unplugged looks like a jam, but a jammed shaft mostly rattles.
+
+    It needs no such sign of life if it agrees with the pulses, and the load cannot have fallen.
+    """
     lag = s[at.LAG] if s[at.LAG] > 0 else 0 - s[at.LAG]
-    if s[at.PROOF] != codes.PROVEN:
+    agrees = 1 if 2 * lag < 3 * s[at.STEP_UNITS] else 0
+    if s[at.MAY_SLIP] and 1 << s[at.LOST_AT] & (codes.DRIVER_FAULTS | 1 << codes.OPEN_COIL):
+        if s[at.ALONE] or s[at.PHASE] > codes.HELD or s[at.VOUCHES] == codes.UNSURE:
+            agrees = 0
+    if s[at.PROOF] != codes.PROVEN or s[at.OTHER_MOTORS]:
         s[at.VOUCHES] = 0
-    elif s[at.STIRRED] or 2 * lag < 3 * s[at.STEP_UNITS]:
+    elif agrees or s[at.STIRRED] or s[at.STRAYED] >= s[at.STIR_UNITS]:
         s[at.LOST_AT] = 0
+        s[at.VOUCHES] = 1
     elif s[at.PHASE] <= codes.HELD:
         s[at.VOUCHES] = 0
+    else:
+        s[at.VOUCHES] = codes.UNSURE
 
 
 @micropython.viper
@@ -249,7 +262,10 @@ def _follow(s: ptr32) -> None:
         return
     half = s[at.PULSE_UNITS] >> 1
     if s[at.LAG] > half or s[at.LAG] + half < 0:
-        _shift(s, (s[at.LAG] + half) // s[at.PULSE_UNITS])
+        steps = (s[at.LAG] + half) // s[at.PULSE_UNITS]
+        if steps > s[at.FULL_STEP] or steps + s[at.FULL_STEP] < 0:
+            s[at.NUT] -= steps  # pulses that moved nothing crossed no backlash either
+        _shift(s, steps)
         if not s[at.ACTIVE]:
             s[at.OFF_COURSE] = 1
             s[at.TARGET] = s[at.NUT]
