@@ -229,8 +229,9 @@ def sensors(bench):
     bench.run_to_pulse(2400)
     for rate_hz, request in ((100, "stream 100 sensors"), (1000, "stream 1000 brief sensors")):
         bench.ok(request)
-        bench.run(0.05)
-        busy, mean_us, most_us = watch_core(bench, 0.25)
+        bench.ok("heap")  # or a collection that the set-up has made due would be counted
+        bench.run(0.4)
+        busy, mean_us, most_us = watch_core(bench, 0.2)
         name = f"with both sensors and {rate_hz} Hz telemetry"
         yield f"Tick {name}", f"{mean_us:.0f} us; at most {most_us:.0f}", "200 us", mean_us <= 200
         yield f"CPU busy {name}", f"{busy:.0%}", "40 %", busy <= 0.4

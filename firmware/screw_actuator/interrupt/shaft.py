@@ -102,7 +102,7 @@ def _judge_lag(s: ptr32, lag: int) -> None:
 
 @micropython.viper
 def _finish_seating(s: ptr32) -> None:
-    """Friction or a hard stop can hold a rotor up to two full steps from its field.
+    """Friction or a hard stop can hold a rotor two full steps or more from its field.
 
     It then jumps backwards, or starts late. The move is lengthened by what it has lost.
     """
@@ -116,7 +116,7 @@ def _finish_seating(s: ptr32) -> None:
     elif heading * moved > 4 * s[at.FULL_STEP]:
         s[at.SEATING] = 0
         lost = heading * s[at.LAG] - 2 * quarter  # half a step is a usual lag at this point
-        if lost > 3 * quarter and lost < 9 * quarter:
+        if lost > 3 * quarter and (lost < 9 * quarter or s[at.PROOF] == codes.PROVEN):
             steps = heading * (lost // s[at.PULSE_UNITS])
     if steps:
         s[at.PLAN_STEPS] -= steps
