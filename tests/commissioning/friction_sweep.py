@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
 def machine(form, name, chance):
     """A lift whose load takes 45 to 70 % of what its motor may give.
 
-    To save time the travel has room for only one steady turn, and a thick screw is hollow.
+    A thick screw is hollow, so that its ramps are short.
     """
     changes = {
         "screw": {"thread": name, "length": "100 mm", "ends": "fixed-simple"},
@@ -44,7 +44,7 @@ def machine(form, name, chance):
     screw = design(ENCODER_LIFT, **changes).screw
     lead_mm, density = 1000 * screw.lead_m, 7850 * (0.025 / screw.mean_diameter_m) ** 4
     changes["screw__density"] = f"{min(7850, max(500, density)):.0f} kg/m^3"
-    changes["motion__travel"] = ["0 mm", f"{2.2 * lead_mm} mm"]
+    changes["motion__travel"] = ["0 mm", f"{4.2 * lead_mm} mm"]
     drive = design(ENCODER_LIFT, **changes).drive
     mass_kg = chance.uniform(0.45, 0.7) * drive.usable_torque_nm / drive.up.steady_torque_nm
     while True:

@@ -23,7 +23,7 @@ _REV_S = 1.5  # above the speeds at which most motors resonate
 _ONE_CURRENT_REV_S = 0.5  # slow, since the delays do not cancel then
 _SUPPLY_SHARE = 0.6  # of the speed up to which the label says that the current is regulated
 _SETTLE_S = 0.1
-_LEAST_ERROR_RAD = radians(0.1)
+_LEAST_ERROR_RAD, _ONE_TURN_ERROR_RAD = radians(0.1), radians(0.18)
 _LONGEST_DELAY_S = 0.0004  # by which the board may read the pulses before the encoder
 _MOST_ROUNDS = 6
 
@@ -44,6 +44,7 @@ class Effort:
 class _Run:
     lag_rad: float  # along the motion, with an unknown offset
     scatter_rad: float  # of that mean
+    turns: int
     current_a: float
     shifts: int
 
@@ -155,8 +156,10 @@ class EffortMeter:
                 "raise motion.acceleration",
                 "TRIAL",
             )
-        scatter_rad = stdev(lags_rad) / sqrt(len(lags_rad)) if lags_rad[1:] else _LEAST_ERROR_RAD
-        return _Run(fmean(lags_rad), scatter_rad, result["current_a"], result["shifts"])
+        scatter_rad = stdev(lags_rad) / sqrt(len(lags_rad)) if lags_rad[1:] else 0.0
+        return _Run(
+            fmean(lags_rad), scatter_rad, len(lags_rad), result["current_a"], result["shifts"]
+        )
 
 
 def _effort(before: _Run, raised: _Run, after: _Run) -> Effort:
@@ -164,7 +167,8 @@ def _effort(before: _Run, raised: _Run, after: _Run) -> Effort:
     fall_rad = (before.lag_rad + after.lag_rad) / 2 - raised.lag_rad
     # A stiff spot is met in every run, so only the scatter that they do not share is an error.
     scatters_rad = [run.scatter_rad for run in (before, raised, after)]
-    error_rad = _LEAST_ERROR_RAD + abs(before.lag_rad - after.lag_rad) / 2
+    error_rad = max(_LEAST_ERROR_RAD, _ONE_TURN_ERROR_RAD / sqrt(raised.turns))
+    error_rad += abs(before.lag_rad - after.lag_rad) / 2
     error_rad += max(scatters_rad) - min(scatters_rad)
     least_a, most_a = (
         before.current_a * sin(atan2(ratio * sin(rad), max(0.0, ratio * cos(rad) - 1)))

@@ -14,6 +14,7 @@ from shared_calc.design import Design
 MOST_DRAG_SHARE = 0.03  # of a motor's holding torque, for its bearings and its detent
 
 _GIVEN_DRAG_ERROR = 0.2
+_CARRIAGE_ERROR = 0.02  # of the load's friction
 _GUIDE_SHARES = (0.5, 1.5)  # of the stated friction of the guides
 _UNSTATED_DRAG_SHARE = 0.01  # of the load
 _EFFICIENCY_ERROR, _UNSTATED_EFFICIENCIES = 0.05, (0.7, 1.0)
@@ -63,14 +64,19 @@ def _ranges(
     design: Design, raising: Effort, lowering: Effort, drag_nm: float | None
 ) -> dict[str, Range]:
     settings, load, motor = design.settings, design.load, design.complete()[0].motor
+    weight_a = (raising.middle_a - lowering.middle_a) / 2
     if drag_nm is None:
         # It may be a share of the true holding torque or of the label's, whichever is more.
-        weight_a = (raising.middle_a - lowering.middle_a) / 2
         label_a = motor.current_a(stated_weight_nm(design))
         drag_a = (0.0, MOST_DRAG_SHARE * motor.rated_a * max(1.0, weight_a / label_a))
     else:
         given_a = motor.current_a(drag_nm)
-        drag_a = ((1 - _GIVEN_DRAG_ERROR) * given_a, (1 + _GIVEN_DRAG_ERROR) * given_a)
+        # The friction of the carriage that stayed on was taken off that figure, by its weight.
+        # On a fine lead the weight is a small part of the torque, so that is inexact.
+        share = _CARRIAGE_ERROR + (raising.most_a - raising.middle_a) / weight_a
+        carriage_a = share * (raising.middle_a + lowering.middle_a) / 2
+        error_a = max(_GIVEN_DRAG_ERROR * given_a, carriage_a)
+        drag_a = (max(0.0, given_a - error_a), given_a + error_a)
     # load.drag is an upper figure, and may stand for a force that is absent now.
     stated_n = settings["load.drag"] / settings["motor.count"]
     least_n, most_n = (share * (load.drag_n - stated_n) for share in _GUIDE_SHARES)
