@@ -6,7 +6,7 @@ import pytest
 
 from screw_actuator.constants import codes
 from screw_actuator.constants import layout as at
-from screw_actuator.interrupt import state_machine
+from screw_actuator.interrupt import shaft, state_machine
 from shared_calc.screw import Screw
 from tests.campaign import rules
 from tests.campaign.scenario import Scenario
@@ -20,6 +20,7 @@ def run_seeds(seeds):
 def test_no_violation(first):
     runs = run_seeds(range(first, first + 50))
     judged = Counter(rule for run in runs for rule in run.referee.tally.judged)
+    judged[rules.POSITION] += judged[rules.MEASURED]  # a run has one rule or the other
     assert min(judged[rule] for rule in (rules.FALL, rules.POSITION, rules.ARRIVES)) > 25
     assert sum(any(line.startswith("!fault") for line in run.rig.lines) for run in runs) > 20
 
@@ -63,4 +64,12 @@ def test_it_catches_holding_judged_at_the_highest_friction(monkeypatch):
         return self.effective_friction(self.friction[1]) / self.lead_slope
 
     monkeypatch.setattr(Screw, "lock_ratio", hopeful)
-    broken(f"{rules.FALL}|{rules.POSITION}", 200)
+    unbraked = (run for run in map(Scenario, range(200)) if not run.referee.has_brake)
+    with pytest.raises(rules.Violation, match=f"{rules.FALL}|{rules.POSITION}"):
+        list(map(Scenario.run, unbraked))
+
+
+def test_it_catches_an_encoder_that_sees_no_slip(monkeypatch):
+    monkeypatch.setattr(shaft, "_judge_lag", lambda _s, _lag: None)
+    with pytest.raises(rules.Violation, match=f"{rules.SEEN}|{rules.MEASURED}"):
+        [Scenario(seed, encoder_share=1).run() for seed in range(50)]

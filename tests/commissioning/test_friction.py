@@ -1,12 +1,14 @@
 """`calibrate friction` is within 15 % of the simulator's truth, or gives no figure."""
 
+import json
+
 import pytest
 
 from screwctl import InputError, RefusedError
 from screwctl.api import connection
 from screwctl.commissioning.friction import calibrate_friction, measure_drag
 from screwctl.commissioning.friction_history import friction_history
-from tests.commissioning.friction_sweep import trial
+from tests.commissioning.friction_sweep import ENCODER_LIFT, trial
 from tests.commissioning.support import NM_PER_A, STEP_DIR, machine, watch_course
 from tests.laptop.support import assert_one_line
 
@@ -55,6 +57,12 @@ def test_wear_shows_the_trend_until_the_nut_is_new(cli, monkeypatch):
     cli("wear", "--reset")
     assert "friction" not in cli("wear").out
     assert_one_line(cli("calibrate", "friction", "--drag", 0, "--unloaded"), 2, "not both")
+
+
+def test_the_command_measures_the_drag_itself_where_that_is_needed(cli):
+    result = cli("calibrate", "friction", "--sim", ENCODER_LIFT, "--json")
+    # The simulated friction is the middle of oiled brass's 0.10 to 0.15.
+    assert json.loads(result.out)["friction"] == pytest.approx(0.125, rel=0.15)
 
 
 def test_the_drag_is_not_measured_with_the_load_on():

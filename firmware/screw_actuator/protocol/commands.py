@@ -61,7 +61,7 @@ class Commands:
             b"set": (self._set, "KEY JSON_VALUE"),
             b"commit": (self._commit, "[reset]"),
             b"push": (None, "FORCE_N DISTANCE_MM [SPEED_MM_S]"),
-            b"gauge": (None, "DISTANCE_MM SPEED_MM_S CURRENT_A"),
+            b"gauge": (None, "DISTANCE_MM SPEED_MM_S CURRENT_A|count"),
             b"strain": (None, "CURRENT_A"),
             b"timebrake": (None, ""),
             b"result": (None, ""),

@@ -1,13 +1,17 @@
 """The `calibrate friction` command."""
 
 import json
+import sys
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from screwctl.api.axis import Axis
 from screwctl.cli.board import BoardOptions
 from screwctl.cli.options import AsJson
+from screwctl.cli.telemetry import tell
 from screwctl.errors import InputError
 from screwctl.files.units import convert
 from shared_calc.refusal import figure
@@ -45,10 +49,24 @@ def friction(
         return
     drag_nm = None if drag is None else convert("--drag", drag, "N*m", bare_is_unit=True)
     with board.connect() as axis:
-        found = calibrate_friction(axis, drag_nm)
+        found = calibrate_friction(axis, drag_nm, partial(_take_load_off, axis))
     print(json.dumps(asdict(found), indent=2) if as_json else _described(found))
     if found.friction is None:
         raise typer.Exit(1)
+
+
+def _take_load_off(axis: Axis) -> bool:
+    from screwctl.sim.transport import SimTransport
+
+    why = "With this load, the motor's own drag hides the friction, so it must be measured too."
+    if isinstance(axis.transport, SimTransport):
+        tell(f"{why} Taking the load off the simulated machine.")
+        simulator = axis.transport.simulator
+        simulator.truth.mass_kg = simulator.truth.force_n = 0
+        simulator.mechanics.load_changed()
+        return True
+    question = f"{why}\nTake the load off; a light carriage may stay. Is it off?"
+    return sys.stdin.isatty() and typer.confirm(question, err=True)
 
 
 def _measure_drag(board: BoardOptions, as_json: bool) -> None:
@@ -75,4 +93,6 @@ def _described(found: "Friction") -> str:
             "shows.",
             f"The motor gives {least:.0%} to {most:.0%} of the torque on its label.",
         ]
+        if found.drag_nm is not None:
+            lines.append(f"Next time, leave the load on and give --drag {found.drag_nm:.5f}.")
     return "\n".join([*lines, _LOCKING[found.locks], *(f"warning: {w}" for w in found.warnings)])

@@ -1,5 +1,6 @@
 """Measures the thread's friction, by raising and lowering the known load."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from screwctl.api.axis import Axis
@@ -50,13 +51,18 @@ class Friction:
     locks: bool | None = None
     outside_stated_range: bool = False
     torque_scale: Range | None = None
+    drag_nm: float | None = None  # as it was given or measured
     warnings: list[str] = field(default_factory=list)
 
 
-def calibrate_friction(axis: Axis, drag_nm: float | None = None) -> Friction:
+def calibrate_friction(
+    axis: Axis, drag_nm: float | None = None, take_load_off: Callable[[], bool] | None = None
+) -> Friction:
     """A figure is added to the board's history. No setting changes.
 
-    `drag_nm` is from `measure_drag`. Without it the drag is taken as unknown.
+    `drag_nm` is from `measure_drag`. Without it the drag is taken as unknown. If that is what
+    stands in the way of a figure, `take_load_off` is called. If it returns True, the drag is then
+    measured.
     """
     if drag_nm is not None and not 0 <= plain_number("drag", drag_nm) < 1e3:
         raise InputError("the drag must be a torque of 0 or more; --unloaded measures it")
@@ -64,6 +70,8 @@ def calibrate_friction(axis: Axis, drag_nm: float | None = None) -> Friction:
         design = axis.design()
         raising, lowering = measure_efforts(axis, design)
         found = judge_efforts(design, raising, lowering, drag_nm)
+        if take_load_off and (found.reason or "").endswith(_DRAG_HINT) and take_load_off():
+            found = judge_efforts(design, raising, lowering, measure_drag(axis))
         if found.friction is not None:
             axis.request(f"friction {found.friction:.4f}")
     return found
@@ -119,7 +127,7 @@ def measure_efforts(axis: Axis, design: Design) -> tuple[Effort, Effort]:
 def judge_efforts(
     design: Design, raising: Effort, lowering: Effort, drag_nm: float | None
 ) -> Friction:
-    found = Friction(design.settings["nut.friction"])
+    found = Friction(design.settings["nut.friction"], drag_nm=drag_nm)
     if raising.least_a <= lowering.most_a:
         found.reason = (
             "raising took no more torque than lowering; check that the load is hung, and that "
