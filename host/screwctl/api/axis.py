@@ -89,12 +89,24 @@ class Axis(Motion):
         with self.reserved():
             self.request("begin")
             for key, text in settings_texts(settings).items():
-                self.request(f"set {key} {text}")
+                self._stage(key, text)
             limits = self.request("commit reset" if can_reset else "commit")
             stored = self.settings()
         if stored.given != settings.given:
             raise RefusedError("the settings read back differently; configure again", "STORAGE")
         return limits
+
+    def _stage(self, key: str, text: str) -> None:
+        try:
+            self.request(f"set {key} {text}")
+        except InputError as error:
+            if "no such setting" not in str(error):
+                raise
+            # This tool has checked the key already, so it is the board that does not know it.
+            raise RefusedError(
+                f"the board's firmware is too old for {key}; update it with screwctl flash",
+                "VERSION",
+            ) from error
 
     def change_settings(self, changes: Mapping[str, object]) -> dict[str, Any]:
         """Store some settings, such as `{"motion.max_speed": "20 mm/s"}`, and return the limits.

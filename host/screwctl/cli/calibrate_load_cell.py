@@ -69,6 +69,8 @@ def load_cell(
         if not as_json:
             print(_report(found, weight_n))
         keep.store(axis, found.changes(), as_json)
+        if not axis.settings().has("load_cell.max_force"):
+            tell("No force halts a move yet. For that, add load_cell.max_force to your settings.")
     if found.lowered_max_force_n:
         tell(
             "warning: load_cell.max_force was more than the HX711 can read at this scale, so it is "

@@ -54,6 +54,7 @@ def brake_test(axis: Axis) -> BrakeTest:
     with taken(axis):
         design = axis.design()
         _check_testable(design)
+        _check_not_caught(axis)
         hold_nm, basis = brake_load.must_hold(design)
         hold_nm *= brake_load.motor_to_brake(design)
         test = BrakeTest(
@@ -84,6 +85,18 @@ def _check_testable(design: Design) -> None:
             f"with encoder.creep_limit over {_MOST_CREEP_FULL_STEPS} full steps, a slip in this "
             "test could pass for play; lower it",
             "TRIAL",
+        )
+
+
+def _check_not_caught(axis: Axis) -> None:
+    """The board would refuse to load the brake too, but only after the runs that come first."""
+    status = axis.status()
+    status.raise_fault()
+    if any("slipped at rest" in warning for warning in status.warnings):
+        raise RefusedError(
+            "the motor has held the load since it slipped; lower it onto a support, run screwctl "
+            "off --force, and mend the brake before you test it",
+            "HOLDING",
         )
 
 

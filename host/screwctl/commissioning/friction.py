@@ -68,6 +68,7 @@ def calibrate_friction(
         raise InputError("the drag must be a torque of 0 or more; --unloaded measures it")
     with taken(axis):
         design = axis.design()
+        _check_drag(design, drag_nm or 0.0)
         raising, lowering = measure_efforts(axis, design)
         found = judge_efforts(design, raising, lowering, drag_nm)
         if take_load_off and (found.reason or "").endswith(_DRAG_HINT) and take_load_off():
@@ -75,6 +76,16 @@ def calibrate_friction(
         if found.friction is not None:
             axis.request(f"friction {found.friction:.4f}")
     return found
+
+
+def _check_drag(design: Design, drag_nm: float) -> None:
+    """A drag in mN*m with its unit left off would otherwise be blamed on the load."""
+    holding_nm = design.settings["motor.holding_torque"]
+    if drag_nm > holding_nm:
+        raise InputError(
+            f"a drag of {drag_nm:g} N*m is more than the motor's whole {holding_nm:g} N*m; check "
+            "its unit, or measure it with --unloaded"
+        )
 
 
 def measure_drag(axis: Axis) -> float:

@@ -180,10 +180,11 @@ def _undone_on_failure(axis: Axis, before: Mapping[str, object]) -> Iterator[Non
 def _check_driver(design: Design) -> None:
     drive = design.complete()[0]
     if not (drive.chip and drive.chip.has_stallguard):
+        remedy = "with this driver, fit an encoder to see one"
+        if design.settings.has("encoder.a_pin"):
+            remedy = "your encoder already sees one, and needs no calibration"
         raise RefusedError(
-            "only a TMC2209 or TMC2226 on the UART can report a stall; with this driver, fit an "
-            "encoder to see one",
-            "NO_SENSOR",
+            f"only a TMC2209 or TMC2226 on the UART can report a stall; {remedy}", "NO_SENSOR"
         )
     if not drive.is_stealth:
         raise RefusedError(

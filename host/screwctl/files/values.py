@@ -36,6 +36,15 @@ _INSTEAD = {
     "motor.torque": "motor.holding_torque",
     "brake.torque": "brake.holding_torque",
     "motion.speed": "motion.max_speed",
+    "encoder.b_pin": "encoder.a_pin alone, and wire B to the next higher GPIO",
+    "encoder.cpr": "encoder.counts_per_rev, which is four times the encoder's lines",
+    "encoder.ppr": "encoder.counts_per_rev, which is four times the PPR",
+    "encoder.pulses_per_rev": "encoder.counts_per_rev, which is four times the pulses",
+    "encoder.lines": "encoder.counts_per_rev, which is four times the lines",
+    "load_cell.dout_pin": "load_cell.data_pin",
+    "load_cell.sck_pin": "load_cell.clock_pin",
+    "load_cell.capacity": "load_cell.max_force, for the force that halts a move",
+    "load_cell.calibration_factor": "screwctl calibrate load-cell, which stores the scale",
 }
 _SYNONYMS = {"supported": "simple", "pinned": "simple", "lh": "left", "rh": "right"}
 
@@ -106,6 +115,8 @@ def _hint(key: str) -> str:
     section, _, name = key.rpartition(".")
     if key == "positions" or section in ("position", "named_positions"):
         return '; a named position is positions.NAME, as in [positions] top = "80 mm"'
+    if section == "hx711":
+        return "; an HX711 goes under [load_cell], as data_pin and clock_pin"
     if name == "board":
         return "; board = ... must be above the first [section]"
     elsewhere = [known for known in SCHEMA if known.partition(".")[2] == name]

@@ -8,6 +8,12 @@ from screwctl.errors import FaultError
 
 MEASURED = ("measured_position_mm", "measured_torque_nm", "force_n")
 
+# The remedy for these is a move, and nothing moves until the fault is cleared.
+_CLEAR_FIRST = {
+    "OVERLOAD": "run screwctl clear first, and back away with a relative move or a jog",
+    "BRAKE_SLIP": "keep the power on, and run screwctl clear before you lower it",
+}
+
 
 @dataclass(frozen=True)
 class Wear:
@@ -52,7 +58,11 @@ class Status:
     def raise_fault(self) -> None:
         """Raises FaultError if a fault is latched."""
         if self.fault:
-            raise FaultError(f"fault {self.fault}: {self.message}, then clear", self.fault)
+            raise FaultError(self.fault_and_remedy(), self.fault)
+
+    def fault_and_remedy(self) -> str:
+        first = _CLEAR_FIRST.get(self.fault or "")
+        return f"fault {self.fault}: {self.message}" + (f"; {first}" if first else ", then clear")
 
     def measurements(self) -> str:
         """What the sensors read, for a person. Empty if nothing is known."""

@@ -17,6 +17,7 @@ class Chart(NamedTuple):
     series: list[Series]
     labels: list[str]  # the latest of the figure, and of its bound
     shows_zero: bool = True
+    is_joined: bool = True
 
 
 def charts_of(pendant: Pendant) -> list[Chart]:
@@ -58,7 +59,8 @@ def _stall_chart(limit: StallLimit, readings: Series, speeds_mm_s: Series) -> Ch
     labels = ["no reading"]
     if readings and readings[-1] is not None:
         labels = [f"{readings[-1]}", "no limit" if limits[-1] is None else f"limit {limits[-1]}"]
-    return Chart("StallGuard", [readings, limits], labels)
+    # A free motor's readings dip to nearly 0, and lines to the dips would hide the limit.
+    return Chart("StallGuard", [readings, limits], labels, is_joined=False)
 
 
 def _latest(values: Series) -> float:

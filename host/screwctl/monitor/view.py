@@ -74,6 +74,7 @@ def _chart(chart: Chart, across: list[float], width: int, height: int) -> list[T
             ),
             width,
             height,
+            chart.is_joined,
         )
         for values in chart.series
     ]

@@ -58,7 +58,7 @@ def _news(board: Board, view: View) -> str | None:
     if not view.status:
         return None
     if view.status.fault:
-        return f"fault {view.status.fault}: {view.status.message}, then clear."
+        return f"{view.status.fault_and_remedy()}."
     kind = "simulated" if board.is_simulated else "connected"
     if view.status.message:
         kind += f", but {view.status.message}"

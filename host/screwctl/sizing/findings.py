@@ -151,6 +151,17 @@ def _advice(design: Design) -> Iterator[tuple[str, str, str]]:
         yield "note", "NO_MOTOR", f"current and speed are not checked; add {missing}"
     if design.wiring:
         yield from _position_advice(design)
+        yield from _force_limit_advice(design)
+
+
+def _force_limit_advice(design: Design) -> Iterator[tuple[str, str, str]]:
+    settings = design.settings
+    if not settings.has("load_cell.data_pin") or settings.has("load_cell.max_force"):
+        return
+    remedy = "add load_cell.max_force"
+    if not settings.has("load_cell.force_per_count"):
+        remedy = f"run screwctl calibrate load-cell, and then {remedy}"
+    yield "note", "NO_FORCE_LIMIT", f"the load cell does not limit the force yet; {remedy}"
 
 
 def _position_advice(design: Design) -> Iterator[tuple[str, str, str]]:

@@ -69,12 +69,15 @@ def judge_brake_times(settings: Settings, book: Notebook, times: dict[str, float
             remedy = f"Check its wiring, its wear and brake.active, or double {key} and test again."
             book.note(name, FAILED, f"The brake was not seen to {verb}. {remedy}")
             continue
+        found = f"The brake took {time_ms:.0f} ms to {verb}, and {key} is {settings[key]:g} ms."
         if 1.05 * time_ms > settings[key]:
             book.propose(key, 10 * ceil(_TIME_MARGIN * time_ms / 10))
+            if time_ms <= settings[key]:
+                found += " That leaves little to spare."
         book.judge(
             name,
             time_ms <= settings[key],
-            f"The brake took {time_ms:.0f} ms to {verb}, and {key} is {settings[key]:g} ms.",
+            found,
             "Raise that setting.",
             time_ms=time_ms,
         )
