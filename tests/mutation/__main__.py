@@ -26,10 +26,13 @@ TESTS = (
     "tests/faults/test_link.py", "tests/test_interrupts.py",
     "tests/test_campaign.py::test_no_violation[0]",
 )  # fmt: skip
+AT_REST, ENCODER, CELL = (f"tests/sensors/test_{n}.py" for n in ("at_rest", "encoder", "load_cell"))
 SENSOR_TESTS = {
-    "shaft": ("tests/sensors/test_at_rest.py", "tests/sensors/test_encoder.py"),
-    "grip": ("tests/sensors/test_at_rest.py", "tests/sensors/test_load_cell.py"),
-    "load_cell": ("tests/sensors/test_load_cell.py",),
+    "shaft": (ENCODER, AT_REST),
+    "standstill": (AT_REST, ENCODER),
+    "following": (AT_REST, ENCODER),
+    "grip": (AT_REST, CELL),
+    "load_cell": (CELL,),
 }
 COPIED = ("boards", "examples", "firmware", "host", "shared_calc", "tests")
 PATIENCE_S = 600  # a mutant that takes longer has hung a test, which counts as noticed

@@ -9,7 +9,7 @@ FIRMWARE = "firmware/screw_actuator/"
 INTERRUPT = FIRMWARE + "interrupt/"
 GUARDED = (
     "state_machine", "tick", "switches", "tmc_uart", "motor_checks", "coil_test", "current",
-    "realign", "shaft", "load_cell", "grip",
+    "realign", "shaft", "standstill", "following", "load_cell", "grip",
 )  # fmt: skip
 
 # name: (file, what is written, what replaces it)
