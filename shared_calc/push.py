@@ -15,7 +15,7 @@ def current_a(design: Design, force_n: float, direction: int) -> float:
     settings, load, (drive, wiring) = design.settings, design.load, design.complete()
     if not (wiring.cell_pins and settings.has("load_cell.force_per_count")):
         raise Refusal(
-            "NO_SENSOR", "push needs a load cell; fit one, and run screwctl calibrate load-cell"
+            "NO_SENSOR", "push needs a load cell with a scale; run screwctl calibrate load-cell"
         )
     count, other_n = settings["motor.count"], max(0.0, direction * load.force_n)
     nm_per_n = design.screw.total_arm_m(True, True) / load.gear_ratio / load.gear_efficiency

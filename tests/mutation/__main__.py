@@ -26,13 +26,15 @@ TESTS = (
     "tests/faults/test_link.py", "tests/test_interrupts.py",
     "tests/test_campaign.py::test_no_violation[0]",
 )  # fmt: skip
-AT_REST, ENCODER, CELL = (f"tests/sensors/test_{n}.py" for n in ("at_rest", "encoder", "load_cell"))
+GUARDS, AT_REST, ENCODER, CELL = (
+    f"tests/sensors/test_{name}.py" for name in ("guards", "at_rest", "encoder", "load_cell")
+)
 SENSOR_TESTS = {
-    "shaft": (ENCODER, AT_REST),
-    "standstill": (AT_REST, ENCODER),
-    "following": (AT_REST, ENCODER),
+    "shaft": (GUARDS, ENCODER, AT_REST),
+    "standstill": (GUARDS, AT_REST, ENCODER),
+    "following": (GUARDS, AT_REST, ENCODER),
     "grip": (AT_REST, CELL),
-    "load_cell": (CELL,),
+    "load_cell": (CELL, GUARDS),
 }
 COPIED = ("boards", "examples", "firmware", "host", "shared_calc", "tests")
 PATIENCE_S = 600  # a mutant that takes longer has hung a test, which counts as noticed

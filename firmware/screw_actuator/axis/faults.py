@@ -51,10 +51,10 @@ FAULTS = (
         "remove the obstruction, or state the true load"),
     ("ENCODER", "the encoder did not follow the motor",
         "check its plug, encoder.reversed and encoder.counts_per_rev, and that the shaft can turn"),
-    ("BRAKE_SLIP", "the load slipped at rest, so the motor now holds it",
-        "lower or support the load, and mend the brake"),
-    ("OVERLOAD", "the force passed load_cell.max_force",
-        "find the cause, and move the other way"),
+    ("BRAKE_SLIP", "the load slipped at rest, and the motor was switched on to catch it",
+        "keep the power on and people away until the load is supported"),
+    ("OVERLOAD", "the force passed load_cell.max_force, so the next move must lessen it",
+        "find the cause"),
     ("LOAD_CELL", "the load cell's HX711 stopped answering", "check its supply and its wires"),
 )
 # fmt: on

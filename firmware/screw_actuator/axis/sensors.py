@@ -18,6 +18,7 @@ _FAR_FULL_STEPS = 2.25  # more than a rotor at rest can lag, with the worst meas
 _LOOSE_FULL_STEPS = 1.25
 _HANGING_SHARE = 0.2  # of the force limit; a heavier load is taken to hang on the cell
 _LEAST_METERED = (8, 2000)  # microsteps and counts; fewer are too coarse for a load angle
+_SILENT = "the load cell's HX711 does not answer; check its supply and its wires"
 _SCALE_KEYS = (
     "encoder.counts_per_rev", "encoder.reversed", "motor.steps_per_rev", "motor.microsteps",
     "motor.reversed", "screw.hand",
@@ -82,13 +83,13 @@ class Sensors:
         s, found = self._words, []
         if s[at.GRIP] == codes.AFTER_SLIP:
             found.append(
-                "the load slipped at rest, so the motor stays on; lower or support the load, "
-                "run off --force, and mend the brake"
+                "the load slipped at rest, so the motor stays on; clear the fault, lower or "
+                "support the load, run off --force, and mend the brake"
             )
         if not s[at.HAS_CELL]:
             return found
         if s[at.CELL_DEAD]:
-            found.append("the load cell's HX711 does not answer; check its supply and its wires")
+            found.append(_SILENT)
         elif s[at.SURE_FORCE] == codes.SATURATED:
             found.append("the load cell reads off its scale; unload it, or check its four wires")
         elif not self.n_per_count:
@@ -121,11 +122,8 @@ class Sensors:
             else:
                 break
         if s[at.CELL_DEAD]:
-            raise Refusal(
-                "LOAD_CELL",
-                "the load cell's HX711 does not answer; check its supply and its wires, or remove "
-                "load_cell.max_force to move without it",
-            )
+            way_round = ", or remove load_cell.max_force to move without it"
+            raise Refusal("LOAD_CELL", _SILENT + way_round * bool(s[at.MOST_FORCE]))
 
     def tend(self) -> None:
         s, axis = self._words, self._axis

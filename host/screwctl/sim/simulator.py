@@ -70,7 +70,8 @@ class Simulator:
         four fifths of its travel.
         """
         settings, truth = design.settings, Truth.like(design.settings)
-        if abs(design.load.force_n) < _PRESS_SHARE * (settings["load_cell.max_force"] or 0):
+        pressing_n = settings["load_cell.max_force"] or settings["load.drag"]
+        if design.complete()[1].cell_pins and abs(design.load.force_n) < _PRESS_SHARE * pressing_n:
             low_mm, high_mm = settings["motion.travel"]
             truth.contacts_m = (-inf, (low_mm + _WORKPIECE_SHARE * (high_mm - low_mm)) / 1000)
             truth.cell_bears_load = False

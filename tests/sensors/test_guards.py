@@ -1,0 +1,125 @@
+"""Guards of the sensors' interrupt code that ordinary mishaps seldom reach."""
+
+import pytest
+
+from screw_actuator.constants import codes
+from screw_actuator.constants import layout as at
+from tests.sensors.support import FULL_STEP_MM, LOCKING, error_full_steps, lift
+
+FAR = {"stops_m": (-9, 9)}
+
+
+def moved(**changes):
+    rig = lift(**changes)
+    rig.move(10)
+    rig.run(0.1)
+    return rig
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_many_turns_during_a_write_to_the_flash_are_taken_in_without_overflow(way):
+    rig = moved(truth=FAR, encoder__counts_per_rev=4001, motor__microsteps=64)
+    rig.ok("off force")
+    lags = rig.record(lambda: abs(rig.controller.words[at.LAG]))
+    rig.mechanics.angle_rad += way * 400
+    rig.board.sleep_ms(1)
+    assert abs(rig.status()["position_mm"] - 10) < 3 * 8  # half a turn in each tick
+    rig.board.sleep_ms(200)
+    assert max(lag for _, lag in lags) < 1 << 30
+    assert error_full_steps(rig, rig.status()) < 1
+
+
+def test_the_motor_stays_on_for_as_long_as_the_load_slides_on_its_brake():
+    rig = lift(truth=FAR)
+    rig.ok("position 200")
+    rig.ok("move 100")
+    rig.run(0.6)
+    rig.driver.open_coils, rig.truth.brake_torque_nm = 3, 0.06
+    assert rig.run(2, until=lambda: not rig.is_enabled)
+    assert rig.mechanics.speed_rad_s == 0
+    assert [fault["code"] for fault in rig.status()["recent_faults"]] == ["SLIP"]
+
+
+def test_a_load_that_never_stops_sliding_is_a_brake_slip():
+    rig = lift(truth=FAR)
+    rig.ok("move 100")
+    rig.run(0.6)
+    rig.driver.open_coils, rig.truth.brake_torque_nm = 3, 0.029
+    rig.run(0.8)
+    assert "BRAKE_SLIP" in [fault["code"] for fault in rig.status()["recent_faults"]]
+
+
+def test_a_slip_while_the_brake_closes_is_seen_at_once():
+    rig = lift(truth=FAR)
+    rig.ok("move 10")
+    assert rig.run(2, until=lambda: rig.position_mm > 9 and not rig.brake_output)
+    rig.driver.open_coils = 3
+    assert rig.run(0.02, until=rig.controller.faults.first)
+    assert rig.settle()["fault"] == "SLIP"
+
+
+def test_the_motor_goes_on_in_the_tick_that_sees_the_slip():
+    rig = moved(motor__chopper="stealth")
+    rig.mechanics.angle_rad -= 0.045
+    rig.board.sleep_ms(1)
+    assert rig.is_enabled
+
+
+def test_small_sags_that_add_up_are_followed():
+    rig = moved(brake__policy="motor", truth={"brake_torque_nm": 5})
+    for _ in range(4):
+        rig.mechanics.angle_rad -= 0.0314
+        rig.board.sleep_ms(5)
+        rig.controller.words[at.TURNED] = 0  # as a change of phase does
+    rig.board.sleep_ms(5)
+    assert error_full_steps(rig, rig.status()) < 1
+
+
+def test_a_slip_after_a_halted_coil_test_is_followed():
+    rig = moved()
+    rig.ok("move 20")
+    assert rig.run(1, until=lambda: rig.controller.words[at.DRIFT] > 40)
+    rig.ok("estop")
+    rig.settle()
+    rig.ok("off force")
+    rig.mechanics.angle_rad -= 1
+    rig.board.sleep_ms(10)
+    assert error_full_steps(rig, rig.status()) < 1
+
+
+def test_a_strain_never_releases_the_brake():
+    rig = moved()
+    released = rig.record(lambda: rig.brake_output)
+    rig.ok("strain 0.4")
+    rig.settle()
+    assert (len(released), rig.ok("result")["completed"]) == (1, True)
+
+
+def test_a_rotor_that_jumps_backwards_at_the_start_is_no_slip():
+    rig = lift(**LOCKING, encoder__slip_limit=2.5, truth={"encoder_error_deg": ()})
+    rig.driver.field_rad += 3.1
+    status = rig.move(1)
+    assert (status["fault"], error_full_steps(rig, status, 0.01) < 1) == (None, True)
+
+
+def test_a_slow_jam_late_in_a_move_is_a_slip_and_not_a_drift():
+    rig = lift(truth={"stops_m": (-1, 0.0015)})
+    assert rig.move("5 0.3")["fault"] == "SLIP"
+
+
+def test_the_encoder_finds_the_stop_in_homing_where_stallguard_cannot():
+    homing = {"method": "sensorless"}
+    truth = {"start_m": 0.006, "stall_reading_share": 1.0}
+    rig = lift(motor__chopper="stealth", homing=homing, truth=truth)
+    rig.ok("home")
+    status = rig.settle()
+    assert (status["trusted"], abs(rig.position_mm) < FULL_STEP_MM) == (True, True)
+
+
+def test_an_old_rattle_is_no_sign_of_life():
+    rig = moved()
+    rig.encoder.is_plugged = False
+    words = rig.controller.words
+    words[at.LAG], words[at.STRAYED] = 2 * words[at.STEP_UNITS], words[at.STIR_UNITS]
+    status = rig.move(10.07)
+    assert (status["trusted"], words[at.PROOF]) != (True, codes.PROVEN)
