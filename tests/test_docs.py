@@ -20,4 +20,5 @@ def test_every_request_and_status_field_is_described():
 
 
 def test_every_fault_is_described():
-    assert [name for name, *_ in FAULTS if f"`{name}`" not in page("safety.md")] == []
+    names = [fault.split()[0] for fault in FAULTS]
+    assert [name for name in names if f"`{name}`" not in page("safety.md")] == []

@@ -26,15 +26,16 @@ TESTS = (
     "tests/faults/test_link.py", "tests/test_interrupts.py",
     "tests/test_campaign.py::test_no_violation[0]",
 )  # fmt: skip
-GUARDS, AT_REST, ENCODER, CELL = (
-    f"tests/sensors/test_{name}.py" for name in ("guards", "at_rest", "encoder", "load_cell")
+GUARDS, AT_REST, ENCODER, CELL, GRIP = (
+    f"tests/sensors/test_{name}.py"
+    for name in ("guards", "at_rest", "encoder", "load_cell", "grip")
 )
 SENSOR_TESTS = {
     "shaft": (GUARDS, ENCODER, AT_REST),
     "standstill": (GUARDS, AT_REST, ENCODER),
     "following": (GUARDS, AT_REST, ENCODER),
-    "grip": (AT_REST, CELL),
-    "load_cell": (CELL, GUARDS),
+    "grip": (GRIP, AT_REST, CELL),
+    "load_cell": (CELL, GRIP, GUARDS),
 }
 COPIED = ("boards", "examples", "firmware", "host", "shared_calc", "tests")
 PATIENCE_S = 600  # a mutant that takes longer has hung a test, which counts as noticed

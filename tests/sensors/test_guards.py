@@ -123,3 +123,36 @@ def test_an_old_rattle_is_no_sign_of_life():
     words[at.LAG], words[at.STRAYED] = 2 * words[at.STEP_UNITS], words[at.STIR_UNITS]
     status = rig.move(10.07)
     assert (status["trusted"], words[at.PROOF]) != (True, codes.PROVEN)
+
+
+def test_an_encoder_that_comes_back_after_a_halt_does_not_vouch_for_what_it_missed():
+    rig = moved()
+    rig.ok("move 100")
+    rig.run(0.8)
+    rig.encoder.is_plugged = False
+    assert not rig.settle()["trusted"]
+    rig.ok("off force")
+    rig.encoder.is_plugged = True
+    rig.mechanics.angle_rad -= 0.5
+    rig.run(0.1)
+    assert not rig.status()["trusted"]
+
+
+def test_an_encoder_that_was_found_wrong_does_not_move_the_position():
+    rig = lift(truth={"encoder_reversed": True})
+    status = rig.move(10)
+    assert status["fault"] == "ENCODER"
+    rig.ok("off force")
+    rig.mechanics.angle_rad += 3
+    rig.run(0.1)
+    assert rig.status()["position_mm"] == status["position_mm"]
+
+
+def test_a_short_descent_that_a_sag_turns_into_a_rise_gets_the_current_to_rise():
+    rig = moved(motor__chopper="spread", load__mass="5.5 kg", truth={"brake_torque_nm": 5})
+    up_a, down_a = (rig.ok("limits")[way]["current_a"] for way in ("up", "down"))
+    rig.ok("moveby -0.005")
+    assert rig.run(1, until=lambda: rig.is_enabled)
+    rig.mechanics.angle_rad -= 0.1
+    assert rig.run(1, until=lambda: rig.controller.words[at.SPEED] > 0)
+    assert rig.driver.current_a() >= 0.99 * up_a > down_a

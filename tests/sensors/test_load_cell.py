@@ -195,3 +195,25 @@ def test_a_push_cannot_lose_its_goal_before_it_moves():
     words[at.PUSH_FORCE] = 1
     rig.run(0.05)
     assert words[at.PUSH_FORCE] == 1
+
+
+def test_a_force_that_comes_while_at_rest_blames_no_direction():
+    rig = press()
+    rig.move(0.5)
+    rig.run(0.2)
+    rig.truth.cell_extra_n = 250
+    rig.run(0.2)
+    assert rig.status()["fault"] is None
+    assert rig.move(0.7)["fault"] is None
+
+
+def test_one_high_sample_at_rest_does_not_raise_the_limit():
+    rig = press(truth={"cell_corrupt_share": 0})
+    words = rig.controller.words
+    allowed = rig.record(lambda: words[at.ALLOWED_FORCE])
+    samples = words[at.CELL_SAMPLES]
+    rig.truth.cell_extra_n = 900
+    assert rig.run(0.1, until=lambda: words[at.HIGH_FORCE] > words[at.MOST_FORCE])
+    rig.truth.cell_extra_n = 0
+    assert rig.run(0.2, until=lambda: words[at.CELL_SAMPLES] > samples + 6)
+    assert [counts for _, counts in allowed] == [round(200 / 0.0002217)]

@@ -36,7 +36,7 @@ class Commands:
         self._keeps = self._sets_mass = False  # of that draft
         self._collections, self._is_packing = 0, False
         # word: (handler, usage); brackets mark what may be left out; None is in measuring.py
-        table: dict[bytes, tuple[Callable[..., str] | None, str]] = {
+        self._table: dict[bytes, tuple[Callable[..., str] | None, str]] = {
             b"hello": (self._hello, ""),
             b"help": (self._help, ""),
             b"ping": (lambda: _DONE, ""),
@@ -69,10 +69,6 @@ class Commands:
             b"ticktime": (None, ""),
             b"friction": (None, "[VALUE]"),
         }
-        self._table = {
-            word: (handler, usage, len(usage.split()) - usage.count("["), len(usage.split()))
-            for word, (handler, usage) in table.items()
-        }
 
     def execute(self, request: bytes) -> str:
         words = request.split()
@@ -85,8 +81,9 @@ class Commands:
                 )
         if word == b"set":  # whose value may hold spaces
             words = request.split(None, 2)[1:]
-        handler, usage, least, most = self._table[word]
-        if not least <= len(words) <= most:
+        handler, usage = self._table[word]
+        most = usage.count(" ") + 1 if usage else 0
+        if len(words) != most and not most - usage.count("[") <= len(words) < most:
             raise Refusal("BAD_ARGUMENT", f"usage: {word.decode()} {usage}".strip())
         self._session.heard()
         if (word in _LASTING) is not self._is_packing:

@@ -170,11 +170,10 @@ def settings(texts: "dict[str, str]") -> str:
 
 def stream(axis: "Axis", has_sensors: bool) -> str:
     length_nm, steps = axis.position.whole_turns
-    fields: dict[str, object] = {"steps_per_rev": steps, "fields": SAMPLE_FIELDS}
+    names = SAMPLE_FIELDS.split()
+    fields: dict[str, object] = {"steps_per_rev": steps, "fields": names}
     if has_sensors and axis.sensors:
-        fields["fields"] = (
-            SAMPLE_FIELDS[:BRIEF_FIELDS] + SENSOR_FIELDS + SAMPLE_FIELDS[BRIEF_FIELDS:]
-        )
+        names[BRIEF_FIELDS:BRIEF_FIELDS] = SENSOR_FIELDS.split()
         fields["lag_units_per_step"] = axis.words[at.PULSE_UNITS] or None
         fields["force_n_per_count"] = axis.sensors.n_per_count or None
     return _with_lengths(fields, lead_mm=length_nm)

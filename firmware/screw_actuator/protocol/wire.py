@@ -13,10 +13,10 @@ MAX_STREAM_HZ = 1000
 BRIEF_FIELDS = 5
 TAG, CHECKSUM, SAMPLE, EVENT = "#", "*", "@", "!"
 SAMPLE_FIELDS = (
-    "sample", "seconds", "microseconds", "position_steps", "stallguard", "speed_millisteps_s",
-    "torque_unm", "available_torque_unm", "target_steps", "current_ma", "brake", "state", "fault",
-)  # fmt: skip
-SENSOR_FIELDS = ("lag_units", "measured_torque_unm", "force_counts")  # they follow the fifth
+    "sample seconds microseconds position_steps stallguard speed_millisteps_s torque_unm "
+    "available_torque_unm target_steps current_ma brake state fault"
+)
+SENSOR_FIELDS = "lag_units measured_torque_unm force_counts"  # they follow the fifth
 
 
 def seal(text: str) -> str:

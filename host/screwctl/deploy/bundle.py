@@ -20,6 +20,7 @@ import shared_calc
 from screwctl.deploy import names, pages
 from screwctl.errors import ScrewctlError
 from screwctl.files import resources
+from shared_calc import schema
 
 _START_UP_FILES = ("boot.py", "main.py")  # MicroPython looks for these as source
 _CONSTANTS, _VIPER = "screw_actuator.constants", "screw_actuator.viper"
@@ -56,8 +57,7 @@ def board_source(source: Path) -> str:
             case ast.Attribute(value=ast.Name(id=name)) if name in modules:
                 edits.append((part, f"({getattr(modules[name], part.attr)!r})"))
             case ast.AnnAssign(target=ast.Name(id="SCHEMA"), value=ast.Dict(values=rows)):
-                # Only the host shows a setting's help.
-                edits += [(row.elts[-1], '""') for row in rows if isinstance(row, ast.Tuple)]
+                edits += [edit for row in rows for edit in _slim_row(row)]
             case ast.FunctionDef(decorator_list=[ast.Attribute(attr="viper")]):
                 # Viper knows only its own types. Any other is an object to it.
                 for note in [part.returns] + [argument.annotation for argument in part.args.args]:
@@ -76,6 +76,16 @@ def board_source(source: Path) -> str:
         )
     # Viper makes twice the code for `+=` on a word as for the same thing spelt out.
     return _UPDATE.sub(r"\1\2 = \2 \3 (\4)", b"".join(lines).decode())
+
+
+def _slim_row(row: ast.expr) -> list[tuple[ast.expr, str]]:
+    """Only the host shows a setting's help. Equal rows of plain literals are then stored once."""
+    assert isinstance(row, ast.Tuple)
+    kind, *others, help_text = row.elts
+    edits = [(help_text, '""')]
+    if all(isinstance(part, ast.Constant) for part in others):
+        edits.append((kind, repr(getattr(schema, ast.unparse(kind)))))
+    return edits
 
 
 def _as_constants(node: ast.Assign) -> str:
@@ -97,7 +107,9 @@ def compile_module(name: str, source: Path) -> bytes:
         text = pages.add_pointers(board_source(source))
         prepared.write_bytes(text.encode())
         module = name.removesuffix(".py").replace("/", ".")  # the name for tracebacks
-        arguments = ("-march=armv6m", "-s", module, "-o", str(output), str(prepared))
+        # Line numbers take memory, and the host can repeat any calculation with them.
+        level = "-O3" if name.startswith("shared_calc/") else "-O0"
+        arguments = ("-march=armv6m", level, "-s", module, "-o", str(output), str(prepared))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]
         if process.returncode:

@@ -2,7 +2,7 @@
 
 The board keeps every name that it has ever loaded, in a pool that doubles whenever it is full. So
 all modules share a few short private names, and arguments that are only passed by position share
-one. A traceback still gives the module and the line.
+one. A traceback still names the module.
 """
 
 import ast

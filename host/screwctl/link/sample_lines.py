@@ -5,16 +5,17 @@ from typing import Any
 from screw_actuator.constants.timing import WRAP_MASK
 from screw_actuator.protocol import wire
 
-_START, _WHOLE, _SENSORS = wire.BRIEF_FIELDS, len(wire.SAMPLE_FIELDS), len(wire.SENSOR_FIELDS)
+_FIELDS, _SENSOR_FIELDS = wire.SAMPLE_FIELDS.split(), wire.SENSOR_FIELDS.split()
+_START, _WHOLE, _SENSORS = wire.BRIEF_FIELDS, len(_FIELDS), len(_SENSOR_FIELDS)
 
 
 class SampleLines:
     """For the lines that follow one reply to `stream`. `names` are those of the fields it gives."""
 
     def __init__(self, stream_reply: dict[str, Any]) -> None:
-        names = list(stream_reply.get("fields", wire.SAMPLE_FIELDS))
-        self.has_sensors = wire.SENSOR_FIELDS[0] in names
-        is_inserted = tuple(names[_START : _START + _SENSORS]) == wire.SENSOR_FIELDS
+        names = list(stream_reply.get("fields", _FIELDS))
+        self.has_sensors = _SENSOR_FIELDS[0] in names
+        is_inserted = names[_START : _START + _SENSORS] == _SENSOR_FIELDS
         self._brief = _START + _SENSORS * is_inserted
         self._least = _WHOLE + _SENSORS * self.has_sensors
         self.names = self._in_order(names)
