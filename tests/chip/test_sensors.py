@@ -92,3 +92,26 @@ def test_no_count_is_lost_a_slipping_brake_is_caught_and_a_push_ends_at_its_forc
     assert last(bench.enable, False) - slipped_s < 0.0015
     assert bench.ask("off").startswith("err")
     assert 50 < bench.ok("ticktime")["mean_us"] < 200
+
+
+@pytest.mark.only_on(NEWER)
+def test_the_trials_of_the_self_test_and_the_calibrations(bench):
+    shaft, _ = fit(bench)
+
+    def result_of(request):
+        bench.ok(request)
+        assert bench.wait_for_line("!state idle", "!fault").startswith("!state idle")
+        bench.run(0.05)
+        return bench.ok("result")
+
+    assert result_of("gauge 4 40 count")["counts_per_rev"] == pytest.approx(4000, rel=0.015)
+    lags_deg = result_of("gauge 12 40 1")["lags_deg"]
+    assert lags_deg
+    assert max(map(abs, lags_deg)) < 10  # this shaft keeps up with its pulses
+    # This brake acts at once, and the first full step and a quarter take 6 ms.
+    times = result_of("timebrake")
+    assert (6 <= times["release_ms"] < 25, abs(times["engage_ms"]) < 10) == (True, True), times
+    assert bench.ok("status")["measured_position_mm"] == pytest.approx(shaft.counts / 500, abs=0.01)
+    assert bench.ok("friction 0.125")["history"][0][1] == 0.125
+    bench.ok("wear reset")
+    assert bench.ok("friction")["history"] == []

@@ -43,6 +43,30 @@ def test_no_module_shares_private_names_with_a_class_of_another():
         assert {ast.unparse(node.value) for node in private} <= {"self"}
 
 
+def test_viper_code_hands_the_words_only_to_viper_code():
+    """Any other function would get their address as a number. `Channel.call` is viper code."""
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in bundle.sources().values()]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    vipers = [each for each in functions if "@micropython.viper" in ast.unparse(each)]
+    callees = [
+        call.args[0]
+        for call in nodes
+        if isinstance(call, ast.Call) and re.search(r"\._?call$", ast.unparse(call.func))
+    ]
+    callees += [
+        call.func
+        for function in vipers
+        for call in ast.walk(function)
+        if isinstance(call, ast.Call) and "s" in map(ast.unparse, call.args)
+    ]
+    takers = [each for each in functions if "s" in (arg.arg for arg in each.args.args)]
+    plain = {each.name for each in takers if each not in vipers}
+    assert len(callees) > 50
+    assert plain
+    assert not plain & {ast.unparse(callee).rpartition(".")[2] for callee in callees}
+
+
 @pytest.mark.parametrize("name", [name for name in bundle.sources() if "/interrupt/" in name])
 def test_pointers_into_the_words_reach_the_same_words(name):
     plain = bundle.board_source(bundle.sources()[name])

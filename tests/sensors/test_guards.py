@@ -2,9 +2,8 @@
 
 import pytest
 
-from screw_actuator.constants import codes
 from screw_actuator.constants import layout as at
-from tests.sensors.support import FULL_STEP_MM, LOCKING, error_full_steps, lift
+from tests.sensors.support import FULL_STEP_MM, LOCKING, change_truth, error_full_steps, lift
 
 FAR = {"stops_m": (-9, 9)}
 
@@ -103,8 +102,11 @@ def test_a_rotor_that_jumps_backwards_at_the_start_is_no_slip():
 
 
 def test_a_slow_jam_late_in_a_move_is_a_slip_and_not_a_drift():
-    rig = lift(truth={"stops_m": (-1, 0.0015)})
-    assert rig.move("5 0.3")["fault"] == "SLIP"
+    rig = moved()
+    rig.ok("move 15 0.3")
+    rig.run(1.5)
+    change_truth(rig, motor_drag_nm=2)
+    assert rig.settle()["fault"] == "SLIP"
 
 
 def test_the_encoder_finds_the_stop_in_homing_where_stallguard_cannot():
@@ -117,12 +119,14 @@ def test_the_encoder_finds_the_stop_in_homing_where_stallguard_cannot():
 
 
 def test_an_old_rattle_is_no_sign_of_life():
-    rig = moved()
+    rig = moved(brake__policy="motor")
     rig.encoder.is_plugged = False
     words = rig.controller.words
-    words[at.LAG], words[at.STRAYED] = 2 * words[at.STEP_UNITS], words[at.STIR_UNITS]
-    status = rig.move(10.07)
-    assert (status["trusted"], words[at.PROOF]) != (True, codes.PROVEN)
+    words[at.LAG], words[at.STRAYED] = words[at.STEP_UNITS], words[at.STIR_UNITS]
+    rig.ok("move 20 0.2")
+    assert rig.run(1, until=lambda: words[at.LAG] > 2 * words[at.STEP_UNITS])
+    rig.ok("estop")
+    assert not rig.settle()["trusted"]
 
 
 def test_an_encoder_that_comes_back_after_a_halt_does_not_vouch_for_what_it_missed():

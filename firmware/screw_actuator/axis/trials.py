@@ -9,7 +9,7 @@ from math import degrees
 from screw_actuator.axis import orders
 from screw_actuator.constants import codes, timing
 from screw_actuator.constants import layout as at
-from screw_actuator.interrupt.state_machine import halt
+from screw_actuator.interrupt.brake_timing import apply_brake, end_timing
 from shared_calc.refusal import Refusal, at_least, at_most
 
 TYPE_CHECKING = False
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
     from screw_actuator.axis.axis import Axis
     from screw_actuator.axis.sensors import Sensors
-    from screw_actuator.viper import ptr32
 
     Trial = Generator[None, None, dict[str, object]]
 
@@ -209,20 +208,11 @@ class Trials:
             elif turned > farthest + step_units:
                 farthest, moved = turned, now
                 if not braked and now > run_until:
-                    self._axis.call(_apply_brake, 0)
+                    self._axis.call(apply_brake, 0)
                     braked = now
             elif braked and now > moved + _STILL_TICKS:
                 result["engage_ms"] = moved - braked
                 break
             yield
-        self._axis.call(_halt, 0)
+        self._axis.call(end_timing, 0)
         return result
-
-
-def _apply_brake(s: "ptr32", _unused: int) -> None:
-    s[at.BRAKE_RELEASED] = 0
-
-
-def _halt(s: "ptr32", _unused: int) -> None:
-    halt(s)
-    s[at.UNSEATED] = codes.SLIPPED  # so that the position follows the encoder
