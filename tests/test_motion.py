@@ -131,8 +131,9 @@ def test_the_ramp_is_exact_and_within_its_bounds_in_every_slice(scale, slowing, 
 
 def test_a_trapezoid_takes_the_textbook_time():
     rig = Rig()
+    rig.move(1)  # the first move starts with a crawl
     pulses = Pulses(rig)
-    rig.move(120)
+    rig.move(121)
     start_s, end_s = pulses.span_s()
     assert end_s - start_s == pytest.approx(120 / 40 + 40 / 400, abs=2.5 * SLICE_S)
 

@@ -64,6 +64,22 @@ def test_the_motor_supply_may_fail_before_the_board_does(policy):
     assert rig.position_mm == pytest.approx(30, abs=0.025)
 
 
+def test_a_driver_that_wakes_in_an_emergency_stop_gets_no_pulse_until_clear():
+    rig = remembering(brake__policy="motor")
+    rig.move(20.05)
+    rig.ok("estop")
+    pulses = rig.record(lambda: rig.board.steps.net_pulses)
+    rig.driver.set_power(False)
+    rig.run(0.05)
+    rig.driver.set_power(True)
+    rig.run(0.3)
+    assert (len(pulses), rig.brake_output) == (1, False)
+    rig.ok("clear")
+    assert rig.run(0.1, until=lambda: rig.is_enabled)
+    assert rig.move(30)["trusted"]
+    assert rig.position_mm == pytest.approx(30, abs=0.025)
+
+
 @pytest.mark.parametrize("after_ms", [1, 100, 180, 240, 400, 560, 640])  # each phase of the move
 def test_a_cut_at_any_other_time_leaves_it_untrusted(after_ms):
     rig = remembering()

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from screw_actuator.storage import records
 from screw_actuator.storage.settings import SETTINGS_FILE, load
-from screwctl.files.stored import settings_file, settings_texts
+from screwctl.files.stored import record_file, settings_file, settings_texts
 from screwctl.sim.board import Storage
 from shared_calc.schema import SCHEMA
 from tests.support import ROOT, Rig, design
@@ -27,7 +27,8 @@ class FailingStorage(Storage):
     def __init__(self, files, budget):
         self.files, self.budget = files, budget
 
-    def write(self, name, data):
+    def write(self, name, pieces):
+        data = b"".join(pieces)
         self.files[name] = data[: self.budget]
         self._spend(len(data))
 
@@ -43,13 +44,23 @@ class FailingStorage(Storage):
 
 def test_a_power_cut_at_any_point_of_a_save_leaves_the_old_settings_or_the_new():
     old, new = (settings_texts(design(load__mass=mass).settings) for mass in ("4 kg", "5 kg"))
-    data, outcomes = records.encode(new), []
+    data, outcomes = record_file(new), []
     for budget in range(len(data) + 2):
         storage = FailingStorage({SETTINGS_FILE: STORED}, budget)
         with suppress(PowerCut):
-            records.save(storage, SETTINGS_FILE, data)
+            records.save(storage, SETTINGS_FILE, new)
         outcomes.append(load(storage))
     assert outcomes == [old] * (len(data) + 1) + [new]
+
+
+def test_a_file_that_reads_back_wrong_is_an_error_and_changes_nothing():
+    rig = Rig()
+    storage, write = rig.board.storage, rig.board.storage.write
+    storage.write = lambda name, pieces: write(name, b"".join(pieces)[:-1])
+    rig.ok("begin keep")
+    rig.ok("set load.mass 5")
+    assert rig.ask("commit").startswith("err STORAGE the save failed (it read back wrong)")
+    assert storage.files[SETTINGS_FILE] == STORED
 
 
 def test_a_full_flash_is_an_error_and_changes_nothing():
@@ -142,7 +153,7 @@ JSON = st.recursive(
     st.sampled_from(sorted(SCHEMA)), JSON.map(json.dumps) | st.text('[]{}",:.e-0123', max_size=8)
 )
 def test_any_value_under_a_good_checksum_boots_and_reads_back_as_json(key, text):
-    rig = booted_with(records.encode(records.decode(STORED) | {key: text}))
+    rig = booted_with(record_file(records.decode(STORED) | {key: text}))
     assert rig.status()["state"] in ("idle", "unconfigured", "fault", "no_power")
     assert rig.ask("config").startswith(("ok {", "err UNCONFIGURED"))
     if rig.lines[-1].startswith("ok"):

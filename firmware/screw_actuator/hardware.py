@@ -1,6 +1,6 @@
 """What the controller is handed. For the type checker only: the board never imports this."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
 from screw_actuator.viper import ptr32
@@ -70,7 +70,10 @@ class Serial(Protocol):
 class Storage(Protocol):
     def read(self, name: str) -> bytes | None: ...
 
-    def write(self, name: str, data: bytes) -> None: ...
+    def write(self, name: str, pieces: Iterable[bytes]) -> None: ...
+
+    def holds(self, name: str, pieces: Iterable[bytes]) -> bool:
+        """True if the file reads back as just these."""
 
     def rename(self, name: str, new_name: str) -> None:
         """Replace `new_name` in one step that a power cut cannot split."""

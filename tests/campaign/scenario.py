@@ -236,11 +236,11 @@ class Scenario(Owner):
         self.type_estop()
         rig.run(0.4, until=lambda: rig.controller.axis.at_rest())
         countdown = [self.rng.choice([self.rng.randrange(1, 12), self.rng.randrange(248, 262)])]
+        files = set()
 
         def on_line(place):
-            countdown[0] -= (
-                place[0] in ("orders.py", "faults.py") and rig.board.serial.to_board == b""
-            )
+            files.add(place[0])
+            countdown[0] -= "orders.py" in files and place[0] in ("orders.py", "faults.py")
             if countdown == [0]:
                 countdown[0] = -1
                 driver.set_power(False)

@@ -9,10 +9,10 @@ import pytest
 from mpremote.transport_serial import SerialTransport
 
 import screwctl
-from screw_actuator.storage import records
 from screw_actuator.storage.wear import WEAR_FILE
 from screwctl.deploy import bundle, handover
 from screwctl.deploy.flash import flash
+from screwctl.files.stored import record_file
 from screwctl.link import protocol
 from tests.chip.bench import boot, firmware_files
 from tests.chip.emulator import NEWER
@@ -84,7 +84,7 @@ def test_an_interrupted_update_holds_the_load_and_can_be_run_again(cli, patient,
         "screw_actuator/__init__.mpy": bundle.compile_module("__init__.py", old_version),
         "screw_actuator/decimals.mpy": firmware_files()["screw_actuator/decimals.mpy"] + b"\0",
         "screw_actuator/retired.mpy": b"M",
-        WEAR_FILE: records.encode(wear),
+        WEAR_FILE: record_file(wear),
     }
     bench = boot(design(), older, version)
     assert bench.ok("hello")["version"] == "0.0.1"

@@ -1,5 +1,7 @@
 """Switches, stalls, and requests that cross the brake sequence."""
 
+from math import pi
+
 import pytest
 
 from tests.faults.support import ENCODER, STALL_LIMITS, assert_latched, cruising, time_to_brake_s
@@ -107,3 +109,20 @@ def test_with_no_brake_the_motor_catches_an_emergency_stop_at_top_speed(target_m
     rig.ok("estop")
     rig.run(1)
     assert rig.position_mm == pytest.approx(rig.status()["position_mm"], abs=0.03)
+
+
+def test_a_rotor_that_friction_holds_on_the_far_side_of_its_field_is_not_left_behind():
+    """The load pulls with 30 % of the motor's torque, and raising it takes 66 %."""
+    for turn in range(12, 24):
+        rig = Rig(
+            truth={"friction": 0.12, "torque_nm_per_a": 0.188, "stops_m": (-9, 9)},
+            nut={"friction": 0.12},
+            load__mass="5 kg",
+            motor__chopper="spread",
+            motor__current_limit="0.72 A",
+            motor__safety_factor=1.2,
+            motion__acceleration="1200 mm/s^2",
+        )
+        rig.driver.field_rad += pi * (0.5 + turn / 32)
+        rig.move(1.5)
+        assert rig.position_mm == pytest.approx(1.5, abs=5 * 0.04)

@@ -122,12 +122,17 @@ def test_the_check_can_be_switched_off():
 
 
 @CHOPPERS
-def test_with_no_brake_the_first_move_after_the_motor_is_plugged_in_again_works(chopper):
+@pytest.mark.parametrize("restarts", [False, True])
+def test_with_no_brake_the_first_move_after_the_motor_is_plugged_in_again_works(chopper, restarts):
     rig = Rig(TABLE, motor__chopper=chopper)
     rig.driver.open_coils = COIL_A | COIL_B
-    rig.ok("move 1 0.5")
+    rig.ok("position 2")
+    rig.ok("move 1 0.5")  # after a reversal, the old flags last for four full steps
     assert_latched(rig, "OPEN_COIL", trusted=False)
     rig.driver.open_coils = 0
+    if restarts:
+        rig.restart()
+        rig.run(0.05)
     for request in ("clear", "moveby 0.5 0.5"):
         rig.ok(request)
     assert rig.settle()["fault"] is None

@@ -13,7 +13,7 @@ from tests.support import Rig, design
 @pytest.mark.parametrize(("gone_s", "code"), [(0, "DRIVER_RESET"), (0.5, "MOTOR_POWER")])
 def test_the_supply_drops_while_moving(gone_s, code, phase_ms):
     rig = cruising(truth={"brake_on_motor_supply": False})
-    rig.run(phase_ms / 1000)
+    rig.run(0.1 + phase_ms / 1000)  # high enough for the fall to end within the travel
     rig.driver.set_power(False)
     rig.driver.set_power(not gone_s)
     assert time_to_brake_s(rig) <= 0.010

@@ -45,7 +45,7 @@ def test_nobody_reads_the_port_for_a_minute():
     rig.ok("move 240 4")
     start_s, rig.board.serial.host_reads = rig.time_s, False
     assert rig.run(70, until=lambda: rig.board.steps.net_pulses == 96_000)
-    assert rig.time_s - start_s == pytest.approx(60.32, abs=0.02)  # with the brake sequence
+    assert rig.time_s - start_s == pytest.approx(60.35, abs=0.02)  # with the first release
     rig.board.serial.host_reads = True
     rig.run(0.5)
     dropped = rig.status()["dropped_samples"]

@@ -55,7 +55,6 @@ def test_a_slack_cell_does_not_end_the_grip_that_caught_a_slip():
     rig.run(0.5)
     rig.truth.cell_extra_n = 100
     assert (rig.settle()["fault"], rig.ok("result")["reached"]) == (None, True)
-    rig.truth.brake_torque_nm = 0.01
     rig.mechanics.angle_rad -= 0.2
     rig.run(0.5)
     assert "BRAKE_SLIP" in [fault["code"] for fault in rig.status()["recent_faults"]]

@@ -9,6 +9,7 @@ from screw_actuator.drivers.step_dir import StepDirDriver
 from screw_actuator.drivers.tmc2209 import Tmc2209
 from screw_actuator.drivers.units import speed_word
 from screw_actuator.interrupt import state_machine
+from screw_actuator.interrupt.motor_checks import forget_coil_flags
 from screw_actuator.interrupt.switches import name_pressed_end
 from screw_actuator.interrupt.tmc_uart import forget_driver
 from screw_actuator.storage.position import PositionFile
@@ -80,6 +81,8 @@ class Axis:
         if place and self._remembers:
             self.position.recall(place)
         if rewires:
+            self.words[at.COIL_FLAGS] = 3 * drive.is_tmc  # a driver may still show old ones
+            forget_coil_flags(self.words)
             self._channel.start()
         self.tend()
 

@@ -104,7 +104,7 @@ class Configuration:
         if payload:
             self._mark.save(payload)
         if texts != self.texts:
-            records.save(self._storage, settings.SETTINGS_FILE, records.encode(texts))
+            records.save(self._storage, settings.SETTINGS_FILE, texts)
         self.texts = texts
         self._install(design, payload, doubt)
         if is_inverted and has_run:

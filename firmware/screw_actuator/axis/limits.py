@@ -37,6 +37,7 @@ def limits_of(design: "Design", driver: "StepDirDriver", hold_current_a: float) 
     limits[at.ENGAGE_US] = timing.RINGING_US  # with no brake, the current stays this long
     if holding.brake_fitted:
         limits[at.HAS_BRAKE] = 1
+        limits[at.CRAWL_SLICES] = timing.CRAWL_SLICES * holding.may_slip
         limits[at.RELEASE_US] = round(settings["brake.release_time"] * 1000)
         limits[at.ENGAGE_US] = round(settings["brake.engage_time"] * 1000)
     filter_us = settings["switches.filter"]

@@ -29,6 +29,7 @@ FASTEST_BAUD = 460_800  # a write and the read that verifies it then fit between
 MOST_HALVINGS = 3
 
 RINGING_US = 50_000  # for a rotor that has jumped to its field to come to rest
+CRAWL_SLICES, CRAWL_BITS = 12, FRACTION_BITS - 3  # an eighth of a full step in each
 TEST_FULL_STEPS_S = 250  # at which the field turns while the brake holds
 STALE_FULL_STEPS = 6  # for which an open-load flag may be old news
 BOUNCE_TICKS = 100  # a switch that trips again within this time has only bounced

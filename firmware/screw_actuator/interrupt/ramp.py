@@ -77,6 +77,10 @@ def _next_speed(s: ptr32, heading: int) -> int:
         most = s[at.TOP_SPEED + way]
     if most > s[at.WANTED_SPEED]:
         most = s[at.WANTED_SPEED]
+    if s[at.CRAWLING]:
+        s[at.CRAWLING] -= 1
+        if most > s[at.FULL_STEP] << timing.CRAWL_BITS:
+            most = s[at.FULL_STEP] << timing.CRAWL_BITS
     if s[at.OFF_COURSE] or most <= least:
         return heading * least
 

@@ -20,9 +20,13 @@ def realign(s: ptr32) -> int:
     s[at.DRIFT] = s[at.SIGN] * ((places * s[at.FULL_STEP] + 127) >> 8)
     s[at.ZERO] = (s[at.COUNT] - s[at.SIGN] * (s[at.MOTOR] + s[at.DRIFT])) & timing.WRAP_MASK
     s[at.ADRIFT] = 1 if s[at.DRIFT] else 0
-    if s[at.REALIGNING] or not s[at.DRIFT]:
+    # No pulses may go out in an emergency stop, so the motor stays off unless nothing else holds.
+    is_stopped = s[at.FAULTS] & 1 << codes.ESTOP
+    if s[at.REALIGNING] or not s[at.DRIFT] or (is_stopped and s[at.ALONE]):
         s[at.REALIGNING] = 0
         return 1
+    if is_stopped:
+        return 0
     s[at.REALIGNING] = 1
     s[at.FIELD_PHASE] = -1
     s[at.QUEUED_CYCLES] = 0

@@ -115,7 +115,7 @@ def _finish_seating(s: ptr32) -> None:
     elif heading * moved > 4 * s[at.FULL_STEP]:
         s[at.SEATING] = 0
         lost = heading * s[at.LAG] - 2 * quarter  # half a step is a usual lag at this point
-        if lost > 3 * quarter and (lost < 9 * quarter or s[at.PROOF] == codes.PROVEN):
+        if lost > 2 * quarter and (lost < 9 * quarter or s[at.PROOF] == codes.PROVEN):
             steps = heading * (lost // s[at.PULSE_UNITS])
     if steps:
         s[at.PLAN_STEPS] -= steps

@@ -314,6 +314,8 @@ def _begin_steps(s: ptr32) -> None:
     if s[at.GENERATOR] == codes.RUN:
         s[at.STEPPING] = 1
         s[at.HAS_STEPPED] = 1
+        # Friction may hold the rotor on the far side of its field, to jump at the first pulses.
+        s[at.CRAWLING] = s[at.CRAWL_SLICES] if s[at.UNSEATED] else 0
         s[at.UNSEATED] = 0
         s[at.QUEUED_CYCLES] = 0
         start(s)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from screw_actuator.axis.configuration import Configuration
+    from screw_actuator.protocol.lines import Text
     from screw_actuator.protocol.session import Session
     from screw_actuator.protocol.telemetry import Telemetry
 
@@ -35,8 +36,9 @@ class Commands:
         self._draft: dict[str, str] | None = None
         self._keeps = self._sets_mass = False  # of that draft
         self._collections, self._is_packing = 0, False
+        self._loaded: list[bytes] = []
         # word: (handler, usage); brackets mark what may be left out; None is in measuring.py
-        self._table: dict[bytes, tuple[Callable[..., str] | None, str]] = {
+        self._table: dict[bytes, tuple[Callable[..., Text] | None, str]] = {
             b"hello": (self._hello, ""),
             b"help": (self._help, ""),
             b"ping": (lambda: _DONE, ""),
@@ -70,7 +72,7 @@ class Commands:
             b"friction": (None, "[VALUE]"),
         }
 
-    def execute(self, request: bytes) -> str:
+    def execute(self, request: bytes) -> "Text":
         words = request.split()
         word = words.pop(0) if words else b""
         if word not in self._table:
@@ -91,9 +93,16 @@ class Commands:
             self._configuration.axis.hardware.pack_heap(self._is_packing)
         if handler:
             return handler(*words)
-        from screw_actuator.protocol import measuring
+        pack_heap = self._configuration.axis.hardware.pack_heap
+        if word not in self._loaded:  # the code that it loads will stay
+            self._loaded.append(word)
+            pack_heap(True)
+        try:
+            from screw_actuator.protocol import measuring
 
-        return str(getattr(measuring, word.decode())(self._axis(), *words))
+            return str(getattr(measuring, word.decode())(self._axis(), *words))
+        finally:
+            pack_heap(False)
 
     def _hello(self) -> str:
         design = self._configuration.design
@@ -187,7 +196,7 @@ class Commands:
         free_bytes = self._configuration.axis.hardware.collect_garbage()
         return json.dumps({"free_bytes": free_bytes, "collections": self._collections})
 
-    def _config(self) -> str:
+    def _config(self) -> "Text":
         texts = self._configuration.texts
         if not texts:
             self._axis()
@@ -203,7 +212,11 @@ class Commands:
         if text == b"null" and schema.row(name):
             draft.pop(name, None)
         else:
-            draft[name] = settings.checked_text(name, text.decode())
+            new, old = (
+                settings.checked_text(name, text.decode()),
+                self._configuration.texts.get(name),
+            )
+            draft[name] = old if old == new else new  # so that the heap holds it only once
         self._sets_mass |= name == "load.mass"
         return _DONE
 

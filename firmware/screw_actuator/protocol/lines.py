@@ -5,9 +5,11 @@ from screw_actuator.protocol.wire import MAX_REQUEST_BYTES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from screw_actuator.hardware import Serial
+
+    Text = str | Iterator[bytes]  # a long line comes in pieces
 
 CTRL_C = b"\x03"
 UNREADABLE = b"\x00"  # stands for a line that was too long or was not ASCII text
@@ -79,11 +81,14 @@ class Outbox:
         else:
             self.write_line(line)
 
-    def write_line(self, line: str) -> None:
-        if self.end < _REPLY_ROOM:
-            data = line.encode() + b"\r\n"
-            self.buffer[self.end : self.end + len(data)] = data
-            self.end += len(data)
+    def write_line(self, line: "Text") -> None:
+        buffer, end = self.buffer, self.end
+        if end < _REPLY_ROOM:
+            for piece in (line.encode(),) if isinstance(line, str) else line:
+                buffer[end : end + len(piece)] = piece
+                end += len(piece)
+            buffer[end : end + 2] = b"\r\n"
+            self.end = end + 2
 
     def flush(self) -> bool:
         """Send what the stream will take. True if some is left."""

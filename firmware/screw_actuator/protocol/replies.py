@@ -1,7 +1,6 @@
 """The JSON of the longer replies. Positions are written as exact decimals, never as floats."""
 
 import json
-from io import StringIO
 
 from screw_actuator.axis import faults
 from screw_actuator.axis.axis import PHASES, STATES
@@ -15,6 +14,8 @@ from shared_calc import advice
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from screw_actuator.axis.axis import Axis
     from screw_actuator.axis.configuration import Configuration
     from screw_actuator.storage.wear import Wear
@@ -159,13 +160,13 @@ def limits(axis: "Axis") -> str:
     return _with_lengths(fields, travel_min_mm=axis.travel_nm[0], travel_max_mm=axis.travel_nm[1])
 
 
-def settings(texts: "dict[str, str]") -> str:
-    out, opening = StringIO(), '{"'
-    for key, text in texts.items():
-        print(opening, key, '": ', text, sep="", end="", file=out)
-        opening = ', "'
-    out.write("}")
-    return str(out.getvalue())
+def settings(texts: "dict[str, str]") -> "Iterator[bytes]":
+    """In pieces, since the whole may be longer than any free stretch of the heap."""
+    opening = b"{"
+    for key in texts:
+        yield b'%s"%s": %s' % (opening, key.encode(), texts[key].encode())
+        opening = b", "
+    yield b"}"
 
 
 def stream(axis: "Axis", has_sensors: bool) -> str:

@@ -10,9 +10,10 @@ from shared_calc.schema import SCHEMA
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
 
     from screw_actuator.hardware import Hardware
+    from screw_actuator.protocol.lines import Text
 
 _TAG = ord(wire.TAG)
 
@@ -39,7 +40,7 @@ class Session:
         self.armed_ms = 0
         return True
 
-    def answer(self, line: bytes, execute: "Callable[[bytes], str]") -> str:
+    def answer(self, line: bytes, execute: "Callable[[bytes], Text]") -> "Text":
         """The one reply line for a request line."""
         if line is UNREADABLE:
             return f"err BAD_LINE a request is ASCII text of at most {wire.MAX_REQUEST_BYTES} bytes"
@@ -52,13 +53,28 @@ class Session:
         tag, _, request = body.partition(b" ")
         if not tag or line[-9:] != b"*%08x" % crc32(body) or len(tag) > wire.MAX_TAG_LENGTH:
             return "err BAD_CHECKSUM a tagged request is #TAG REQUEST*CRC32; send it again"
-        self._last_reply = wire.seal(_reply(request, execute, b" " + tag))
+        reply = _reply(request, execute, b" " + tag)
+        if not isinstance(reply, str):  # it only reads, so a retry may do it again
+            self._last_request = b""
+            return reply
+        self._last_reply = wire.seal(reply)
         self._last_request = line
         return self._last_reply
 
 
-def _reply(request: bytes, execute: "Callable[[bytes], str]", ending: bytes) -> str:
+def _reply(request: bytes, execute: "Callable[[bytes], Text]", ending: bytes) -> "Text":
     try:
-        return f"ok {execute(request)}{ending.decode()}"
+        body = execute(request)
     except Refusal as refusal:
         return f"err {refusal.code} {refusal.message}{ending.decode()}"
+    return f"ok {body}{ending.decode()}" if isinstance(body, str) else _in_pieces(body, ending)
+
+
+def _in_pieces(body: "Iterator[bytes]", ending: bytes) -> "Iterator[bytes]":
+    crc = 0
+    for pieces in ((b"ok ",), body, (ending,)):
+        for piece in pieces:
+            crc = crc32(piece, crc)
+            yield piece
+    if ending:
+        yield b"*%08x" % crc

@@ -3,7 +3,11 @@
 import errno
 import os
 
-_MOST_BYTES = 4096  # more than any file of ours; a longer one then fails its checksum
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+_MOST_BYTES = 8192  # more than any file of ours; a longer one then fails its checksum
 
 
 class Files:
@@ -16,9 +20,17 @@ class Files:
                 return None
             raise
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, pieces: "Iterable[bytes]") -> None:
         with open("/" + name, "wb") as file:
-            file.write(data)
+            for piece in pieces:
+                file.write(piece)
+
+    def holds(self, name: str, pieces: "Iterable[bytes]") -> bool:
+        with open("/" + name, "rb") as file:
+            for piece in pieces:
+                if file.read(len(piece)) != piece:
+                    return False
+            return not file.read(1)
 
     def rename(self, name: str, new_name: str) -> None:
         os.rename("/" + name, "/" + new_name)

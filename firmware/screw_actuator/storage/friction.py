@@ -36,4 +36,4 @@ def erase(storage: "Storage") -> None:
 
 
 def _save(storage: "Storage", history: "list[list[float]]") -> None:
-    records.save(storage, FRICTION_FILE, records.encode({"history": json.dumps(history)}))
+    records.save(storage, FRICTION_FILE, {"history": json.dumps(history)})

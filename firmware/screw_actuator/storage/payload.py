@@ -23,5 +23,5 @@ class PayloadMark:
     def save(self, mass_text: "str | None") -> None:
         if mass_text != self.mass_text or self.is_unreadable:
             texts = {"mass_kg": mass_text} if mass_text else {}
-            records.save(self._storage, PAYLOAD_FILE, records.encode(texts))
+            records.save(self._storage, PAYLOAD_FILE, texts)
             self.mass_text, self.is_unreadable = mass_text, False

@@ -38,7 +38,7 @@ class PositionFile:
         texts["settings"] = stamp
         self.is_written, self.problem = True, None
         try:
-            self._storage.write(POSITION_FILE, records.encode(texts))
+            self._storage.write(POSITION_FILE, records.pieces(texts))
         except OSError as error:
             self.problem = f"the position could not be stored ({error}); free some flash"
 
@@ -46,7 +46,7 @@ class PositionFile:
         """Refuses if the old position would stay."""
         if self.is_written:
             try:
-                self._storage.write(POSITION_FILE, records.encode({}))
+                self._storage.write(POSITION_FILE, records.pieces({}))
             except OSError as error:
                 self.problem = f"the stored position could not be erased ({error}); free some flash"
                 raise Refusal("STORAGE", self.problem)

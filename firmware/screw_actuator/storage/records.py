@@ -9,6 +9,8 @@ from shared_calc.refusal import Refusal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from screw_actuator.hardware import Storage
 
 FORMAT = 1
@@ -16,29 +18,30 @@ FORMAT = 1
 _MAGIC = "screwctl-settings"
 
 
-def checksum(text: str) -> str:
-    return f"{crc32(text.encode()):08x}"
-
-
 def stamp(texts: "dict[str, str]") -> str:
     """Tells these values from any others."""
-    return checksum(_body(texts))
+    crc = 0
+    for line in _lines(texts):
+        crc = crc32(line, crc)
+    return f"{crc:08x}"
 
 
-def _body(texts: "dict[str, str]") -> str:
-    return "".join(f"{key} {texts[key]}\n" for key in sorted(texts))
+def _lines(texts: "dict[str, str]") -> "Iterator[bytes]":
+    for key in sorted(texts):
+        yield b"%s %s\n" % (key.encode(), texts[key].encode())
 
 
-def encode(texts: "dict[str, str]") -> bytes:
-    body = _body(texts)
-    return f"{_MAGIC} {FORMAT} {checksum(body)}\n{body}".encode()
+def pieces(texts: "dict[str, str]") -> "Iterator[bytes]":
+    """A file, line by line. The whole may be longer than any free stretch of the heap."""
+    yield f"{_MAGIC} {FORMAT} {stamp(texts)}\n".encode()
+    yield from _lines(texts)
 
 
 def decode(data: bytes) -> "dict[str, str]":
     try:
         header, _, body = data.decode().partition("\n")
         magic, version, crc = header.split(" ")
-        whole = magic == _MAGIC and crc == checksum(body) and int(version) >= 1
+        whole = magic == _MAGIC and crc == f"{crc32(body.encode()):08x}" and int(version) >= 1
     except (ValueError, UnicodeError):
         whole = False
     if not whole:
@@ -62,11 +65,11 @@ def load(storage: "Storage", name: str) -> "dict[str, str] | None":
     return None if data is None else decode(data)
 
 
-def save(storage: "Storage", name: str, data: bytes) -> None:
+def save(storage: "Storage", name: str, texts: "dict[str, str]") -> None:
     """A power cut at any point leaves the old file or the new one, whole."""
     try:
-        storage.write(name + ".new", data)
-        if storage.read(name + ".new") != data:
+        storage.write(name + ".new", pieces(texts))
+        if not storage.holds(name + ".new", pieces(texts)):
             raise OSError("it read back wrong")
         storage.rename(name + ".new", name)
     except OSError as error:

@@ -54,7 +54,7 @@ class Wear:
         self._saved_s, self._has_saved = now_s, True
         try:
             texts = {name: str(getattr(self, name)) for name in _NAMES}
-            records.save(self._storage, WEAR_FILE, records.encode(texts))
+            records.save(self._storage, WEAR_FILE, texts)
             self.unsaved = False
         except Refusal as refusal:
             self.problem = "wear totals: " + refusal.message

@@ -25,6 +25,11 @@ from shared_calc import schema
 _START_UP_FILES = ("boot.py", "main.py")  # MicroPython looks for these as source
 _CONSTANTS, _VIPER = "screw_actuator.constants", "screw_actuator.viper"
 _UPDATE = re.compile(r"^( +)(s\[\(\d+\)\]) ([-+|&^])= ([^#\n]+)$", re.MULTILINE)
+# Line numbers take memory, and what these work out from the settings can be repeated on the host.
+_NO_LINE_NUMBERS = (
+    "shared_calc/", "screw_actuator/drivers/", "screw_actuator/storage/",
+    "screw_actuator/axis/limits.py", "screw_actuator/axis/configuration.py",
+)  # fmt: skip
 _HOST_ONLY = ("screw_actuator/hardware.py", "screw_actuator/viper.py", "screw_actuator/constants/")
 
 
@@ -107,8 +112,7 @@ def compile_module(name: str, source: Path) -> bytes:
         text = pages.add_pointers(board_source(source))
         prepared.write_bytes(text.encode())
         module = name.removesuffix(".py").replace("/", ".")  # the name for tracebacks
-        # Line numbers take memory, and the host can repeat any calculation with them.
-        level = "-O3" if name.startswith("shared_calc/") else "-O0"
+        level = "-O3" if name.startswith(_NO_LINE_NUMBERS) else "-O0"
         arguments = ("-march=armv6m", level, "-s", module, "-o", str(output), str(prepared))
         process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True)
         complaint = process.communicate()[1]

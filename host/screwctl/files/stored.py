@@ -15,4 +15,8 @@ def settings_texts(settings: Settings) -> dict[str, str]:
 
 
 def settings_file(settings: Settings) -> bytes:
-    return records.encode(settings_texts(settings))
+    return record_file(settings_texts(settings))
+
+
+def record_file(texts: dict[str, str]) -> bytes:
+    return b"".join(records.pieces(texts))

@@ -1,6 +1,6 @@
 """The simulated RP2040: what the controller is handed as its hardware."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from screw_actuator.constants import layout as at
 from screw_actuator.constants.timing import WATCHDOG_MS, WRAP_MASK
@@ -44,8 +44,11 @@ class Storage:
     def read(self, name: str) -> bytes | None:
         return self.files.get(name)
 
-    def write(self, name: str, data: bytes) -> None:
-        self.files[name] = data
+    def write(self, name: str, pieces: bytes | Iterable[bytes]) -> None:
+        self.files[name] = pieces if isinstance(pieces, bytes) else b"".join(pieces)
+
+    def holds(self, name: str, pieces: Iterable[bytes]) -> bool:
+        return self.read(name) == b"".join(pieces)
 
     def rename(self, name: str, new_name: str) -> None:
         self.files[new_name] = self.files.pop(name)
