@@ -160,3 +160,14 @@ def test_a_short_descent_that_a_sag_turns_into_a_rise_gets_the_current_to_rise()
     rig.mechanics.angle_rad -= 0.1
     assert rig.run(1, until=lambda: rig.controller.words[at.SPEED] > 0)
     assert rig.driver.current_a() >= 0.99 * up_a > down_a
+
+
+def test_an_encoder_that_was_mended_is_followed_again_once_the_position_is_set():
+    rig = moved()
+    rig.encoder.is_plugged = False
+    assert rig.move(20)["fault"] == "ENCODER"
+    rig.encoder.is_plugged = True
+    rig.ok("clear")
+    rig.ok(f"position {rig.position_mm:.4f}")
+    rig.driver.field_rad += 2.5  # so the rotor jumps when the brake lets go
+    assert error_full_steps(rig, rig.move(15)) < 1

@@ -160,6 +160,7 @@ def set_position(s: ptr32, homing: int) -> int:
     s[at.LOST_AT] = 0
     s[at.LAG] = 0
     s[at.VOUCHES] = 1
+    s[at.PROOF] &= codes.PROVEN  # an encoder that was found wrong may have been mended
     s[at.SHIFTS] = (s[at.SHIFTS] + 1) & timing.WRAP_MASK
     advance(s, 0)
     return 1

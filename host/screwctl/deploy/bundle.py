@@ -25,11 +25,16 @@ from shared_calc import schema
 _START_UP_FILES = ("boot.py", "main.py")  # MicroPython looks for these as source
 _CONSTANTS, _VIPER = "screw_actuator.constants", "screw_actuator.viper"
 _UPDATE = re.compile(r"^( +)(s\[\(\d+\)\]) ([-+|&^])= ([^#\n]+)$", re.MULTILINE)
-# Line numbers take memory, and what these work out from the settings can be repeated on the host.
+# Line numbers take memory. These touch no hardware, so the simulator can repeat what they do.
 _NO_LINE_NUMBERS = (
-    "shared_calc/", "screw_actuator/drivers/", "screw_actuator/storage/",
-    "screw_actuator/axis/limits.py", "screw_actuator/axis/configuration.py",
-)  # fmt: skip
+    "shared_calc/",
+    "screw_actuator/axis/configuration.py",
+    "screw_actuator/axis/limits.py",
+    "screw_actuator/drivers/",
+    "screw_actuator/protocol/commands.py",
+    "screw_actuator/protocol/replies.py",
+    "screw_actuator/storage/",
+)
 _HOST_ONLY = ("screw_actuator/hardware.py", "screw_actuator/viper.py", "screw_actuator/constants/")
 
 
