@@ -120,7 +120,7 @@ def switches(bench):
         for trial, activity in enumerate([b""] * 4 + [b"status\r", b"heap\r"]):
             bench.ok("position 0")
             bench.start("move 200")
-            bench.run(0.09)
+            bench.run(0.135)  # past the release, the crawl and the ramp
             bench.send(activity)
             bench.run(0.004 + trial * 0.00017 - bench.now % 0.001)
             opened_s = bench.now
@@ -210,7 +210,7 @@ def load(bench):
     set_up(bench, {})
     bench.ok("stream 100")
     bench.start("move 100")
-    bench.run_to_pulse(1)
+    bench.run_to_pulse(24)  # past the crawl
     _, mean_us, most_us = watch_core(bench, 0.09)
     yield "Time in the tick, in a ramp", f"{mean_us:.0f} us; at most {most_us:.0f}", "", None
     bench.run(0.06)
@@ -246,9 +246,11 @@ def sensors(bench):
         bench.ok(request)
         finish(bench)
         bench.run(0.3)
-    bench.configure(bench.design)
+    positions = {f"a_long_position_{index:04}": f"{index}.123456 mm" for index in range(16)}
+    bench.configure(design(switches=SWITCHES, positions=positions, **SENSORS))
     bench.ok("commit")
-    name = "The same after a push, a brake test and storing all settings"
+    assert wire.unseal(bench.ask(wire.seal("#1 config"))).count("positions.") == 16
+    name = "The same after a push, a brake test and storing 16 named positions"
     yield name, f"{bench.ok('heap')['free_bytes'] / 1000:.1f} kB", "", None
 
 

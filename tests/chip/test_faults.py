@@ -166,7 +166,7 @@ def test_a_host_that_does_not_read_costs_samples_and_nothing_else(bench):
     bench.ok("stream 1000 brief")
     bench.start("move 20")
     with bench.host_not_reading():
-        bench.run(0.75)
+        bench.run(0.8)
     assert len(bench.pulses()) == 8000
     assert_even_cruise(bench.pulses())
     bench.run(0.1)

@@ -30,7 +30,7 @@ def test_both_sensors_in_telemetry_at_1_khz_and_their_faults(bench):
     cell.force_n = -12.5
     reply = bench.ok("stream 1000 brief sensors")
     bench.start("move 200")
-    bench.run(0.05)
+    bench.run(0.09)
     cell.next_words = [0xFFFFFF, 0x7FFFFF]
     bench.run(0.06)
     shaft.is_jammed, jammed_s = True, bench.now
