@@ -28,6 +28,15 @@ def test_it_is_the_true_torque_in_each_direction(speed_mm_s, error_deg):
         assert known == pytest.approx([way * rig.mechanics.sliding[way][0]] * len(known), abs=0.008)
 
 
+def test_it_is_as_true_in_later_moves_at_the_same_speed():
+    rig = lift()
+    for position_mm in (40.1, 80.37, 120.8):
+        seen = torques_nm(rig, f"move {position_mm} 20")
+        known = [torque_nm for torque_nm in seen if torque_nm is not None]
+        assert known
+        assert known == pytest.approx([rig.mechanics.sliding[1][0]] * len(known), abs=0.008)
+
+
 def test_it_follows_a_load_that_changes():
     rig = lift()
     rig.ok("move 200")

@@ -2,8 +2,9 @@
 
 An encoder's count has no zero, so the lag is known only up to an offset. The same torque takes
 less lag at a higher current, and that difference gives the offset. So in a steady stretch one turn
-is made at a higher current, between two that must agree. That is done anew for each direction and
-speed, which also takes out the delays of the encoder and the driver.
+is made at a higher current, between two that must agree. That is done anew for each stretch, which
+also takes out the delays of the encoder and the driver, and the point between two pulses at which
+the ticks fall.
 """
 
 from math import atan2, cos, pi, sin
@@ -31,10 +32,10 @@ class Gauge:
         self._turns = self._stretch = self._shifts = self._code = self._target = 0
         self._trial: list[float] = []  # the lags of the turns that are to find an offset
         self._ratio = 1.0  # of their currents
-        self._offsets_rad: dict[int, float] = {}  # by speed
+        self._offset_rad: float | None = None
 
     def forget(self) -> None:
-        self._offsets_rad, self._trial = {}, []
+        self._offset_rad, self._trial = None, []
 
     def tend(self) -> None:
         s = self._words
@@ -47,10 +48,8 @@ class Gauge:
         if self.collected is not None:
             self.collected.append(lag_rad)
         elif stretch == s[at.STRETCHES] and s[at.SETUP_JOBS] and not s[at.STEALTH]:
-            if stretch != self._stretch:
-                self._stretch, self._trial = stretch, []
-            if s[at.SHIFTS] != self._shifts or len(self._offsets_rad) > 8:
-                self._shifts = s[at.SHIFTS]
+            if stretch != self._stretch or s[at.SHIFTS] != self._shifts:
+                self._stretch, self._shifts = stretch, s[at.SHIFTS]
                 self.forget()
             part_rad = pi / 2 * part_sum / ticks / (1 << timing.PART_BITS) / s[at.FULL_STEP]
             self._take(lag_rad if speed > 0 else -lag_rad, part_rad, code, speed)
@@ -58,17 +57,17 @@ class Gauge:
     def _take(self, lag_rad: float, part_rad: float, code: int, speed: int) -> None:
         axis = self._axis
         rev_s = abs(speed) / words_per_mm_s(axis.drive) / axis.drive.mm_per_motor_rev
-        if speed not in self._offsets_rad and not self._words[at.HOMING]:
-            self._try(lag_rad, part_rad, code, speed, rev_s)
+        if self._offset_rad is None and not self._words[at.HOMING]:
+            self._try(lag_rad, part_rad, code, rev_s)
         torque_unm = codes.NO_VALUE
-        if speed in self._offsets_rad and self._is_regulated(code, rev_s):
-            lag_rad += self._offsets_rad[speed]
+        if self._offset_rad is not None and self._is_regulated(code, rev_s):
+            lag_rad += self._offset_rad
             peak_nm = axis.driver.current_a(code) * axis.drive.motor.torque_nm_per_a
             if abs(lag_rad) < _MOST_LAG_RAD:
                 torque_unm = round(1e6 * peak_nm * sin(lag_rad))
         axis.call(show_torque, torque_unm)
 
-    def _try(self, lag_rad: float, part_rad: float, code: int, speed: int, rev_s: float) -> None:
+    def _try(self, lag_rad: float, part_rad: float, code: int, rev_s: float) -> None:
         axis, trial = self._axis, self._trial
         current_a = axis.driver.current_a
         if axis.words[at.TARGET] != self._target:  # a new aim has set its own current
@@ -83,7 +82,7 @@ class Gauge:
             if abs(lag_rad + part_rad - before_rad) < _AGREEMENT_RAD:
                 fall_rad = (before_rad + lag_rad + part_rad) / 2 - raised_rad
                 true_rad = atan2(self._ratio * sin(fall_rad), self._ratio * cos(fall_rad) - 1)
-                self._offsets_rad[speed] = true_rad - lag_rad
+                self._offset_rad = true_rad - lag_rad
                 return
         trial.clear()
         higher = min(
