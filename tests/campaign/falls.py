@@ -129,11 +129,11 @@ class FallWatch:
         """No firmware without a sensor knows where the rotor stands after power-on or lost steps.
 
         One that is let go on the far side of its field falls up to four full steps. The motor
-        stops that fall only if the load takes under about 40 % of its torque.
+        stops that fall only if the load takes under about 35 % of its torque.
         """
         mechanics = self.rig.mechanics
         peak_nm = mechanics.peak_torque_nm(self.rig.driver.current_a())
-        is_heavy = -self._down * mechanics.sliding[self._down][0] > 0.4 * peak_nm > 0
+        is_heavy = -self._down * mechanics.sliding[self._down][0] > 0.35 * peak_nm > 0
         holds = self._down * sin(mechanics.lag_rad) < 0 < cos(mechanics.lag_rad)
         return is_heavy and not holds and self.rig.driver.current_a() >= 0.9 * self._most_a()
 

@@ -12,7 +12,7 @@ from shared_calc.drive import MAX_SMOOTHING_S, Drive
 from shared_calc.refusal import SLACK, at_least, at_most, figure
 
 # On the simulator, a rotor that is let go away from its field finds it again below this load.
-_SEATING_SHARE = 0.4
+_SEATING_SHARE = 0.35
 # This project's own threshold: 450 rpm for a 1.8 degree motor.
 _STEALTH_FULL_STEPS_S = 1500
 _HOT_SHARE = 1.1  # of the current above which a fan is advised
