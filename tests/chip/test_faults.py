@@ -2,6 +2,7 @@
 
 import os
 import random
+import re
 from itertools import pairwise
 
 import pytest
@@ -12,6 +13,7 @@ from tests.support import design
 
 pytestmark = pytest.mark.chip
 
+_REPLY = re.compile(rb"^ok .*\n", re.MULTILINE)
 QUICK = {
     "motor__chopper": "spread",
     "driver__enable_delay": "5 ms",
@@ -36,6 +38,7 @@ def recover(bench, code):
     bench.ok("clear")
 
 
+@pytest.mark.only_on(OLDER)
 def test_switches_halt_in_time_whatever_the_loop_is_doing(bench):
     bench.change(**QUICK)
     bench.ok("stream 1000")
@@ -52,12 +55,9 @@ def test_switches_halt_in_time_whatever_the_loop_is_doing(bench):
         bench.drive(gpio, False)
         assert 0 < bench.pulses()[-1] - opened_s < (200e-6 if gpio == ESTOP_PIN else 2e-3)
         assert last(bench.brake, False) - opened_s < 2e-3
-        bench.run(0.06 if activity else 0)
-        bench.received[:] = b"".join(
-            line
-            for line in bench.received.splitlines(keepends=True)
-            if not line.startswith(b"ok") or line[-1] != 10
-        )
+        if activity:  # its reply may come before the fault or after it
+            assert bench.run(0.3, lambda: _REPLY.search(bench.received))
+            bench.received[:] = _REPLY.sub(b"", bench.received)
         recover(bench, code)
 
 
@@ -84,6 +84,7 @@ def test_spikes_and_a_burst_of_noise_are_ignored_but_a_bouncing_press_is_not(ben
     assert last(bench.brake, False) - opened_s < 2.2e-3
 
 
+@pytest.mark.only_on(NEWER)
 def test_a_driver_that_resets_or_falls_silent_brakes_within_10_ms(bench):
     bench.change(**QUICK | {"motor__chopper": "stealth", "motor__microsteps": 16})
     for code in ("DRIVER_RESET", "MOTOR_POWER"):

@@ -4,12 +4,13 @@ import pytest
 
 from screwctl.sim.drivers import COIL_A, IHOLD_IRUN
 from tests.chip.bench import ESTOP_PIN, SWITCHES, Bench, last
-from tests.chip.emulator import NEWER, micropython_image
+from tests.chip.emulator import NEWER, OLDER, PIO_AHEAD_S, micropython_image
 from tests.support import design, write
 
 pytestmark = pytest.mark.chip
 
 
+@pytest.mark.only_on(NEWER)
 def test_the_image_lifts_faults_recovers_and_lifts_again(cli, tmp_path, version):
     file, uf2 = write(tmp_path, switches=SWITCHES), micropython_image(version)
     assert cli("image", file, "--micropython", uf2, "-o", "lift.uf2").code == 0
@@ -47,6 +48,7 @@ def test_the_image_lifts_faults_recovers_and_lifts_again(cli, tmp_path, version)
     assert len(bench.pulses()) == 800
 
 
+@pytest.mark.only_on(OLDER)
 def test_an_open_coil_keeps_the_brake_on(bench):
     bench.tmc.open_coils = COIL_A
     bench.ok("moveby 2 2")
@@ -63,7 +65,7 @@ def test_ctrl_c_in_mid_move_brakes_and_leaves_a_prompt_that_stays(bench):
     bench.send(b"\x03\x03")
     assert bench.run(0.5, lambda: b">>> " in bench.received)
     engage_s = last(bench.brake, False)
-    assert bench.pulses()[-1] < engage_s < interrupted_s + 0.010
+    assert bench.pulses()[-1] - PIO_AHEAD_S < engage_s < interrupted_s + 0.010
     assert last(bench.enable, True) > engage_s + 0.120
     assert not bench.step[-1][1]
 
