@@ -50,7 +50,7 @@ def test_sensorless_homing_touches_once_and_brakes_at_the_stall(bench):
     bench.change(homing=homing, stall__threshold=20, **QUICK)
     home(bench, lambda at_end: setattr(bench.tmc, "stallguard", 0 if at_end else 300))
     path = bench.path_steps()
-    # Four readings 3 ms apart, and up to 5 ms to fetch and judge one, at 12 mm/s.
+    # Five readings within 13 ms, and up to 4 ms to fetch and judge one, at 12 mm/s.
     assert END_STEPS - 0.017 * 12 * STEPS_PER_MM <= min(path) <= END_STEPS
     assert path[-1] - min(path) in (400, 401)  # one pulse may come within the tick that halts
     assert len(path) == path[-1] - 2 * min(path) + 2 * 192  # with a coil test for each release

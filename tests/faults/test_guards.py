@@ -291,8 +291,8 @@ def verdicts(readings, flag_ticks=0, full_steps_apart=1):
     return found
 
 
-def test_stallguard_needs_time_to_settle_and_four_low_readings_in_a_row():
-    assert verdicts([0] * 8 + [300, 0, 0, 0, 300, 0, 0, 0, 0]) == [0] * 16 + [codes.STALL]
+def test_stallguard_needs_time_to_settle_and_five_low_readings_in_a_row():
+    assert verdicts([0] * 8 + [300, 0, 0, 0, 0, 300] + [0] * 5) == [0] * 18 + [codes.STALL]
 
 
 def test_low_readings_from_one_side_of_the_field_are_a_dip():
@@ -302,7 +302,7 @@ def test_low_readings_from_one_side_of_the_field_are_a_dip():
 
 def test_a_stall_waits_a_little_for_an_open_load_flag_to_stay_or_go():
     assert verdicts([0] * 17, flag_ticks=3)[-2:] == [0, codes.STALL]
-    assert verdicts([0] * 12, flag_ticks=10)[-1] == codes.OPEN_COIL
+    assert verdicts([0] * 13, flag_ticks=10)[-1] == codes.OPEN_COIL
 
 
 def test_open_load_flags_mean_nothing_at_rest():

@@ -10,7 +10,7 @@ from screw_actuator.viper import micropython, ptr32
 
 @micropython.viper
 def judge_stallguard(s: ptr32, reading: int) -> int:
-    """A stall is four low readings in a row, from opposite sides of the field.
+    """A stall is five low readings in a row, one out of step, from opposite sides of the field.
 
     A motor that runs freely can read nearly 0 for one full step in every four. A reading comes
     every 3 ms. The driver averages four full steps, which is 20 ms at the lowest speed that needs
@@ -31,8 +31,8 @@ def judge_stallguard(s: ptr32, reading: int) -> int:
     s[at.STALLGUARD] = reading
     limit = s[at.STALL_READING]
     steady_steps = (s[at.TRAVEL] - s[at.STEADY_FROM]) & timing.WRAP_MASK
-    if is_cruising:
-        limit = s[at.CRUISE_READING] if steady_steps > 8 * s[at.FULL_STEP] else -1
+    if is_cruising:  # a rotor that starts from a hard stop can read low for a while
+        limit = s[at.CRUISE_READING] if steady_steps > 12 * s[at.FULL_STEP] else -1
     elif s[at.LEARNS_READING] and s[at.TOUCH] == codes.BY_STALL:
         if s[at.FREE_READING] * 27 >> 8 > limit:  # 84 % of the mean
             limit = s[at.FREE_READING] * 27 >> 8
@@ -48,7 +48,7 @@ def judge_stallguard(s: ptr32, reading: int) -> int:
     s[at.LOW_STEPS] |= 1 << (s[at.MOTOR] // s[at.FULL_STEP] & 3)
     if not s[at.LOW_READINGS] & 3:  # in case the readings keep in step with the field
         s[at.NEXT_READ] = codes.SG_RESULT
-    if s[at.LOW_READINGS] < 4 or not s[at.LOW_STEPS] & s[at.LOW_STEPS] >> 2:
+    if s[at.LOW_READINGS] < 5 or not s[at.LOW_STEPS] & s[at.LOW_STEPS] >> 2:
         return 0
     # A motor that is unplugged also reads as stalled. Its flags stay on, where a flicker ends.
     if s[at.FLAG_TICKS] > 9 or s[at.FLAG_TICKS + 1] > 9:
