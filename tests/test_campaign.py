@@ -25,6 +25,11 @@ def test_no_violation(first):
     assert sum(any(line.startswith("!fault") for line in run.rig.lines) for run in runs) > 20
 
 
+@pytest.mark.parametrize("seed", [450, 589, 2028, 3160, 3860, 5234, 5695])
+def test_rare_runs_that_each_take_a_guard_of_their_own(seed):
+    assert rules.ARRIVES in Scenario(seed).run().referee.tally.judged
+
+
 def broken(rule, seeds):
     with pytest.raises(rules.Violation, match=rule):
         run_seeds(range(seeds))

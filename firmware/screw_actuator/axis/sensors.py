@@ -47,6 +47,11 @@ class Sensors:
                 s[at.PROOF] = 0
         s[at.VOUCHES] = not s[at.LOST_AT]
         self.gauge.forget()
+        if limits[at.COIL_TOP_SPEED]:
+            drive = design.complete()[0]
+            full_rev_s = drive.motor.full_current_rev_s
+            share = full_rev_s(drive.top_current_a) / (full_rev_s(drive.run_current_a) or 1)
+            limits[at.GRIP_COIL_SPEED] = max(1, int(min(1, share) * limits[at.COIL_TOP_SPEED]))
         if wiring.encoder_pin is not None:
             self._fill_encoder(design, limits)
         self.n_per_count = (wiring.cell_pins and settings["load_cell.force_per_count"]) or 0.0

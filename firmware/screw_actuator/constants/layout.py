@@ -226,6 +226,7 @@ HAS_CELL = _words()
 ZERO_COUNTS = _words()
 WEIGHT_WAY = _words()  # in which a load that hangs on the cell pulls, or 0
 MOST_FORCE = _words()  # 0 for no limit
+GRIP_COIL_SPEED = _words()  # COIL_TOP_SPEED for the top current
 LIMITS_END = _taken[0]
 
 # The encoder.

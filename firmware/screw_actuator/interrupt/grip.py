@@ -44,6 +44,7 @@ def _rewrite(s: ptr32, limits: ptr32) -> None:
     for index in range(at.HOLD_CODE, at.SEAT_CODE + 1):
         if limits[index] < code:
             limits[index] = code
+    limits[at.COIL_TOP_SPEED] = limits[at.GRIP_COIL_SPEED]
     if s[at.GRIP] != codes.TO_BACK_OFF:
         limits[at.ALONE] = 1
         limits[at.STAYS_ON] = 1

@@ -103,7 +103,7 @@ def _judge_lag(s: ptr32, lag: int) -> None:
 def _finish_seating(s: ptr32) -> None:
     """Friction or a hard stop can hold a rotor two full steps or more from its field.
 
-    It then jumps backwards, or starts late. The move is lengthened by what it has lost.
+    It then jumps either way, or starts late. The move is changed by what it has lost or gained.
     """
     moved = s[at.MOTOR] - s[at.STARTED_AT]
     heading = 1 if moved > 0 else -1
@@ -117,6 +117,8 @@ def _finish_seating(s: ptr32) -> None:
         lost = heading * s[at.LAG] - 2 * quarter  # half a step is a usual lag at this point
         if lost > 2 * quarter and (lost < 9 * quarter or s[at.PROOF] == codes.PROVEN):
             steps = heading * (lost // s[at.PULSE_UNITS])
+        elif lost + 8 * quarter < 0 and (lost + 14 * quarter > 0 or s[at.PROOF] == codes.PROVEN):
+            steps = s[at.LAG] // s[at.PULSE_UNITS]
     if steps:
         s[at.PLAN_STEPS] -= steps
         s[at.PLAN_NUT] -= steps
