@@ -172,7 +172,8 @@ class Owner:
         status = rig.settle(30)
         if status["fault"] == "SLIP" and self._outruns_its_supply():
             self.referee.tally.exempt.add(rules.ARRIVES)
-            for line in ("clear", f"move {target_mm} {self._gentle_mm_s():.3f}"):
+            again = f"move {target_mm} {self._gentle_mm_s():.3f}"
+            for line in ("clear", f"position {rig.position_mm:.6f}", again):
                 reply = self.ask(line)
                 judge(rules.ARRIVES, reply.startswith("ok"), reply)
             status = rig.settle(30)
