@@ -111,7 +111,8 @@ class Configuration:
             plan_limits(plan, axis)
             del settings, wiring, designs
             plan = self._packed(plan, self._lasting_code)
-            self._load_lasting_code(parts)  # at start-up, into the gaps that planning has left
+            if choice == "at_start":  # into the gaps that planning has left
+                self._load_lasting_code(parts)
             _spare = bytearray(_INSTALLING_BYTES), bytearray(_INSTALLING_BYTES)
         except MemoryError:
             self._drop_code()

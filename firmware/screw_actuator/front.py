@@ -60,11 +60,16 @@ class Front:
         return self.commands.execute(b"limits")  # type: ignore[return-value]
 
     def tend_sources(self) -> None:
-        self.job = (self.sources or self._load_sources()).tend()
+        try:
+            self.job = (self.sources or self._load_sources()).tend()
+        except MemoryError:  # an order may be half done
+            self._axis.stop()
+            self._axis.program = None
+            self._axis.notes["memory"] = "an order was stopped: " + out_of_memory().message
         if self.job:
             self.replan()
-            if self._refusal:
-                (self.sources or self._load_sources()).note_refusal(self._refusal)
+            if self._refusal and self.sources:
+                self.sources.note_refusal(self._refusal)
 
     def drop_idle_code(self) -> None:
         if not (self._axis.routine or self._axis.program) and self.configuration.draft is None:
@@ -97,10 +102,11 @@ class Front:
                 from screw_actuator.protocol.uart import text_link
 
                 links.append(text_link(axis, self.links[1:]))
-            if controls:
+            if controls or axis.program:
                 self._load_sources()
-                self.has_line = bool(controls.uart)
+            self.has_line = bool(controls and controls.uart)
         except MemoryError:
+            axis.program = None
             axis.notes["memory"] = "the controls are off: " + out_of_memory().message
         self.links = links
 

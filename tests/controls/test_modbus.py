@@ -215,6 +215,48 @@ def test_a_request_that_waited_too_long_is_neither_obeyed_nor_answered():
     assert rig.controls.receive() == b""
 
 
+@pytest.mark.parametrize("polls", [0, 5])
+@pytest.mark.parametrize(
+    ("frame", "ends_mm"),
+    [
+        (write_frame(16, "H", 1), 0),
+        (write_frame(16, "HH", 2, 0, address=0), 0),
+        (sealed(bytes.fromhex("07 06 0010 0001")), 0),
+        (write_frame(16, "H", 1, address=8), 5),
+        (write_frame(16, "H", 257), 5),
+        (write_frame(17, "H", 1), 5),
+        (sealed(bytes.fromhex("07 06 0110 0001")), 5),
+        (read_frame(16, 1), 5),
+    ],
+)
+def test_a_stop_while_the_board_plans_a_payload_ends_the_program(frame, ends_mm, polls):
+    rig = lift(serial=MODBUS)
+    store(rig, "payload 3", "move 5")
+    set_payload = rig.controller.configuration.set_payload
+
+    def plan_slowly(mass):
+        for request in [read_frame(0, 4)] * polls + [frame]:
+            rig.controls.send(request)
+            rig.board.sleep_ms(50)
+        rig.board.sleep_ms(600)
+        set_payload(mass)
+
+    rig.controller.configuration.set_payload = plan_slowly
+    rig.ok("program run")
+    rig.run(2)
+    assert rig.settle()["position_mm"] == ends_mm
+
+
+def test_a_stop_that_finds_no_room_cancels_the_orders_before_it():
+    rig = lift(serial=MODBUS)
+    rig.hung = True
+    for request in [write_frame(20, "i", 3000), *[read_frame(0, 4)] * 2, write_frame(16, "H", 1)]:
+        rig.controls.send(request)
+        rig.run(0.02)
+    rig.hung = False
+    assert_stays(rig)
+
+
 @pytest.mark.parametrize(
     ("single", "block"),
     [((20, "i", 30_000), (0, 5000, 30_000)), ((17, "H", 4000), (4000, 5000, 0))],

@@ -166,6 +166,22 @@ def test_one_that_does_not_fit_in_the_memory_is_refused():
     assert rig.ask("program run").startswith("err MEMORY")
 
 
+def test_running_out_of_memory_between_steps_ends_it_with_no_crash():
+    def run_out(_request):
+        raise MemoryError
+
+    rig = lift()
+    store(rig, "wait 100", "move 5")
+    rig.ok("program run")
+    commands = rig.controller.front.commands
+    commands.execute = run_out
+    assert_stays(rig)
+    del commands.execute
+    status = finish(rig)
+    assert (status["position_mm"], status["fault"]) == (0, None)
+    assert "too little memory" in " ".join(status["warnings"])
+
+
 def test_a_relative_move_needs_a_trusted_position_since_nobody_watches_the_travel():
     rig = lift(homing=BY_SWITCH)
     store(rig, "moveby 6", "repeat 0 0")

@@ -11,3 +11,4 @@ BUFFER_BYTES = FRAMES + SLOTS * SLOT_BYTES
 GARBLED = 0xFF  # stands for a byte with a framing or parity error, or for some that were lost
 LEAST_FRAME_BYTES = 4
 CRC_START, CRC_POLYNOMIAL = 0xFFFF, 0xA001  # Modbus over Serial Line V1.02, 6.2.2
+COMMAND_REGISTER, STOP, ESTOP = 16, 1, 2

@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 
 _NAME = "modbus"
 _MAP_VERSION = 1
-_REGISTERS, _FIRST_WRITABLE = 24, 16
+_REGISTERS = 24
 _STATUS, _ORDERS = ">HHHHiiiHHiHH", ">HHiii"  # the two parts of the map
 _CYCLE_TICKS = 2000  # a command that comes again sooner is taken for a PLC's cycle
 _WHOLE = 10_000  # the travel, in register 11 or 17
 _NO_FUNCTION, _NO_ADDRESS, _MALFORMED, _FAILED, _BUSY = 1, 2, 3, 4, 6
-_STOP, _ESTOP, _CLEAR, _HOME, _RUN, _AGAIN = 1, 2, 3, 4, 5, 6
+_CLEAR, _HOME, _RUN, _AGAIN = 3, 4, 5, 6
 _REFUSALS = (
     "", "BUSY", "FAULT", "NO_POWER", "UNTRUSTED", "TRAVEL", "TOO_FAST", "LIMIT", "OVERLOAD",
     "LOAD_CELL", "PAYLOAD", "NO_HOMING", "NO_PROGRAM", "BAD_ARGUMENT", "NOT_FRESH",
@@ -101,7 +101,7 @@ class Modbus:
             return _MALFORMED
         end = first + count
         splits_a_value = (first > 18 and first & 1) or (end > 18 and end & 1)
-        if first < _FIRST_WRITABLE or end > _REGISTERS or splits_a_value:
+        if first < line.COMMAND_REGISTER or end > _REGISTERS or splits_a_value:
             return _NO_ADDRESS
         values = bytearray(self._orders(0))
         values[2 * first - 32 : 2 * end - 32] = frame[start : start + 2 * count]
@@ -168,11 +168,11 @@ class Modbus:
         if is_first and (axis.plan.is_hazardous or axis.hardware.reset_cause != "power_on"):
             is_aimed = False
             self._note("NOT_FRESH")
-        if first == _FIRST_WRITABLE and self._is_stale(command):
+        if first == line.COMMAND_REGISTER and self._is_stale(command):
             self._note("NOT_FRESH")
-        elif command == _STOP:
+        elif command == line.STOP:
             axis.stop()
-        elif command == _ESTOP:
+        elif command == line.ESTOP:
             axis.fail(codes.ESTOP)
         elif command == _CLEAR:
             self._slow_order = orders.clear

@@ -1,9 +1,11 @@
 """Cuts the serial line's bytes into Modbus frames, and keeps those that are for this board.
 
-Only the tick can time the silence between them, since the loop may be collecting garbage.
+Only the tick can time the silence between them, since the loop may be collecting garbage. It also
+obeys a stop itself, since a frame that waits through the planning of a payload is lost.
 """
 
 from screw_actuator.constants import line
+from screw_actuator.interrupt.state_machine import stop
 from screw_actuator.interrupt.words import clock, frames, pins, port, uart
 from screw_actuator.viper import micropython, ptr8, ptr32
 
@@ -42,14 +44,22 @@ def watch_frames(s: ptr32, buffer: ptr8) -> None:
     if is_whole and address != s[pins.ADDRESS] and not has_ended:
         write_bytes = 9 + buffer[slot + 6] if buffer[slot + 1] == 16 else 8
         has_ended = address != 0 or length == write_bytes
-    if has_ended:
-        after = (s[frames.QUEUED] + 1) & line.SLOT_MASK
-        if is_whole and (address == s[pins.ADDRESS] or not address) and after != s[uart.TAKEN]:
-            s[frames.LENGTHS + s[frames.QUEUED]] = length
-            s[frames.ENDED_AT + s[frames.QUEUED]] = s[clock.TICKS]
-            s[frames.QUEUED] = after
-        length = 0
-    s[frames.LENGTH] = length
+    s[frames.LENGTH] = 0 if has_ended else length
+    if not (has_ended and is_whole) or (address and address != s[pins.ADDRESS]):
+        return
+    after = (s[frames.QUEUED] + 1) & line.SLOT_MASK
+    value = 7 if buffer[slot + 1] == 16 else 4 if buffer[slot + 1] == 6 else length  # its place
+    if value + 4 <= length and buffer[slot + 2] << 8 | buffer[slot + 3] == line.COMMAND_REGISTER:
+        value = buffer[slot + value] << 8 | buffer[slot + value + 1]
+        if value == line.STOP or value == line.ESTOP:
+            stop(s, 0)
+            if after == s[uart.TAKEN]:  # the loop will not see it, so must not obey older ones
+                for index in range(line.SLOTS):
+                    s[frames.LENGTHS + index] = 0
+    if after != s[uart.TAKEN]:
+        s[frames.LENGTHS + s[frames.QUEUED]] = length
+        s[frames.ENDED_AT + s[frames.QUEUED]] = s[clock.TICKS]
+        s[frames.QUEUED] = after
 
 
 def reset_frames(s: ptr32) -> None:

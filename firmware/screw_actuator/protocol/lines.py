@@ -54,7 +54,7 @@ class Inbox:
             self._spoilt, length = True, 0
         self._length = length
         if last in _LINE_ENDS:
-            line = UNREADABLE if self._spoilt else bytes(self._line[:length]).strip()
+            line = UNREADABLE if self._spoilt else bytes(memoryview(self._line)[:length]).strip()
             self._length, self._spoilt = 0, False
             return line or None
         if last == CTRL_C[0]:

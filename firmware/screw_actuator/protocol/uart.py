@@ -65,10 +65,11 @@ class Uart:
         if slot == s[frames.QUEUED]:
             return None
         start = line.FRAMES + slot * line.SLOT_BYTES
-        frame = self._buffer[start : start + line.SLOT_BYTES], s[frames.LENGTHS + slot]
+        frame = self._buffer[start : start + line.SLOT_BYTES]
         age_ticks = (s[clock.TICKS] - s[frames.ENDED_AT + slot]) & timing.WRAP_MASK
         s[uart.TAKEN] = (slot + 1) & line.SLOT_MASK
-        return frame if age_ticks < _STALE_TICKS else None
+        length = s[frames.LENGTHS + slot]  # last, since a stop may cancel it until it is taken
+        return (frame, length) if length and age_ticks < _STALE_TICKS else None
 
     def is_quiet(self) -> bool:
         """No later frame for this board waits, and none is coming in."""

@@ -10,5 +10,5 @@ LENGTH = word()  # of the frame that is coming in
 CRC = word()  # of it so far
 QUIET_TICKS = word()  # since its last byte
 QUEUED = word()  # the slot that it fills; those before it wait for the loop
-LENGTHS = table(line.SLOTS)
+LENGTHS = table(line.SLOTS)  # 0 for one that a stop has cancelled
 ENDED_AT = table(line.SLOTS)  # a tick
