@@ -31,10 +31,11 @@ class FallWatch:
         self.has_pushed = False  # and the workpiece is still there
         self.is_straining = False  # the brake, in its test
         self.is_counting = False  # in a trial that leaves the encoder out
+        self.false_alarm_s = -1.0  # when noise last tripped the driver's alarm input
 
         self._planned_mm, self._powered_s, self._unreachable_s = 0.0, -1.0, -1.0
         self._has_landed = self._was_gripping = self._was_running = self._was_enabled = False
-        self.was_worn = self._has_slipped_unseen = False
+        self.was_worn = self._has_slipped_unseen = self._was_unseated = False
         self._speed_rad_s = 0.0  # a millisecond ago
         self._caught_s = self._overloaded_s = -1.0
         self.start_episode()
@@ -106,6 +107,7 @@ class FallWatch:
         self._judge()
         self._was_running, self._speed_rad_s = running, mechanics.speed_rad_s
         self._was_gripping, self._was_enabled = gripping, driver.enabled
+        self._was_unseated = gripping and self.brake_holds() and not self.motor.is_seated()
         self.still_ms = 0 if mechanics.speed_rad_s or running else self.still_ms + 1
         is_driven = driver.working() and not driver.open_coils
         held = (
@@ -180,6 +182,8 @@ class FallWatch:
             return  # such an axis must not have been going so fast
         elif rig.time_s - self._unreachable_s < DETECTION_S or self._looks_jammed():
             self._excuse(rules.LOOKS_DEAD)
+        elif rig.time_s - self.false_alarm_s < DETECTION_S:
+            self._excuse(rules.LOOKS_DEAD)
 
     def _looks_jammed(self):
         is_overloaded = self.rig.time_s - self._overloaded_s < 0.25
@@ -190,6 +194,7 @@ class FallWatch:
         rig, motor = self.rig, self.motor
         if rig.driver.enabled and not self._was_enabled:
             self._caught_s = rig.time_s
+        if rig.driver.enabled and (self._was_unseated or not self._was_enabled):
             # The rotor has left its field by now, and is caught at the next turn of it.
             self._spare_full_steps = 8
         # Another rule judges when a write may start.

@@ -50,10 +50,12 @@ class MotorLimits:
         has_its_most = self.rig.driver.current_a() >= 0.85 * self.most_a() or not needs_its_most
         return self.pull_nm() > HEAVY_SHARE * self.peak_nm() > 0 and has_its_most
 
-    def cannot_seat_the_rotor(self, needs_its_most):
+    def is_seated(self):
         lag_rad = self.rig.mechanics.lag_rad
-        is_seated = self.down() * sin(lag_rad) < 0 < cos(lag_rad)
-        return self.is_too_heavy_to_catch(needs_its_most) and not is_seated
+        return self.down() * sin(lag_rad) < 0 < cos(lag_rad)
+
+    def cannot_seat_the_rotor(self, needs_its_most):
+        return self.is_too_heavy_to_catch(needs_its_most) and not self.is_seated()
 
     def cannot_catch(self, speed_rad_s):
         """The rotor has more energy than half of what a standing field can take from it."""

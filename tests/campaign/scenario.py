@@ -122,6 +122,8 @@ class Scenario(Owner):
         gpio = self.rng.choice([pin for pin in rig.wiring.input_pins if pin is not None])
         for _ in range(self.rng.randrange(2, 9)):
             rig.spike(gpio, self.rng.uniform(0.0002, 0.003))
+            if gpio == rig.wiring.alarm_pin:
+                self.falls.false_alarm_s = rig.time_s
             rig.run(self.rng.uniform(0.002, 0.005))
 
     def spike(self):
@@ -178,7 +180,7 @@ class Scenario(Owner):
         self.after(self.rng.uniform(0.3, 0.6), self.remove_jam)
 
     def open_coil(self):
-        self.rig.driver.open_coils = self.rng.choice([1, 2, 3])
+        self.rig.driver.open_coils |= self.rng.choice([1, 2, 3])
 
     def unplug_encoder(self):
         if not (self.falls.is_let_go or self.falls.is_jammed or self.rig.driver.open_coils):

@@ -57,7 +57,8 @@ class Standalone(Scenario):
         self.panel.noise_v = self.hand.choice([0.001, 0.005])
         self._stuck, self._share, self._is_cut = None, 0.5, False
         self._plc_is_on, self._cycle_ms, self._frames = self.wired.is_modbus, 0, []
-        self._standing = None  # its frame, and what that asks until the board must have heard it
+        # Its frame, what that asks until the board must have heard it, and what it first asked.
+        self._standing = None
         self._set_voltage()
         step_mm = self.hand.uniform(0.2, 1) * self._turn_mm
         steps = [f"moveby {step_mm:.3f}", "output shutter on", f"wait {self.hand.randrange(400)}"]
@@ -99,11 +100,10 @@ class Standalone(Scenario):
     def _follow_boot(self):
         if self.rig.board.reset_cause == "power_on" and self.wired.at_power_up == "run":
             self.acts.grant("power-up")
-        # By the register map, the first target after power-up is an order, unless it is hazardous.
-        is_target = self._standing and self._standing[0][3] == 18
+        # By the register map, the first write after power-up is an order, unless it is hazardous.
         is_first = self.rig.board.reset_cause == "power_on" and not self.settings["load.hazardous"]
-        if is_target and is_first:
-            self._standing[1] = "move"
+        if self._standing and is_first:
+            self._standing[1] = self._standing[2]
 
     def _press(self, button, duration_s):
         self.story[-1] += f" <{button} {duration_s:.3f}>"
@@ -219,10 +219,10 @@ class Standalone(Scenario):
         request = hand.choice([f"move {target_mm:.3f}"] * 4 + ["clear", "home", "program run"])
         if self.wired.is_modbus and request.startswith("move"):
             self.story[-1] += f" <{request}>"
-            self._standing = [write_frame(18, "ii", 0, round(1000 * target_mm)), request]
+            self._standing = [write_frame(18, "ii", 0, round(1000 * target_mm)), request, request]
         elif self.wired.is_modbus and request != "clear" and self.seed % 4 == 3:
             self.story[-1] += f" <{request}, and again in each cycle>"
-            self._standing = [write_frame(16, "H", COMMANDS[request]), request]
+            self._standing = [write_frame(16, "H", COMMANDS[request]), request, request]
         else:
             self._request(request)
 

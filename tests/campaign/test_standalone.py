@@ -11,7 +11,7 @@ from tests.campaign.standalone import FIRST_SEED, Standalone
 
 
 def test_no_violation():
-    runs = [Standalone(FIRST_SEED + offset).run() for offset in (2, 5, 7, 9, 105)]
+    runs = [Standalone(FIRST_SEED + offset).run() for offset in (2, 5, 7, 9, 105, 660, 691)]
     judged = set().union(*(run.referee.tally.judged for run in runs))
     assert judged >= {rules.FRESH, rules.ANY_STOP, rules.RELEASED, rules.OUTPUTS}
 

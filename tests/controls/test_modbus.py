@@ -329,6 +329,67 @@ def test_a_start_command_that_a_plc_writes_in_every_cycle_does_not_outlast_a_sto
     assert rig.settle()["position_mm"] == 200
 
 
+def cycle(rig, command, duration_s, target_um=200_000):
+    end_s = rig.time_s + duration_s
+    while rig.time_s < end_s:
+        write(rig, 16, "HHii", command, 0, 0, target_um)
+        rig.run(0.1)
+
+
+@pytest.mark.parametrize("between", [[1], [2, 3]])
+def test_a_stop_or_a_reset_in_a_plcs_cycle_does_not_make_its_start_fresh(between):
+    rig = lift(serial=MODBUS)
+    cycle(rig, 6, 0.5)
+    for command in between:
+        cycle(rig, command, 2.5)
+    stopped_mm = rig.settle()["position_mm"]
+    rig.ok(f"position {stopped_mm}")
+    cycle(rig, 6, 0.5)
+    assert 0 < stopped_mm == rig.settle()["position_mm"] < 30
+    cycle(rig, 6, 0.5, target_um=1000)
+    assert rig.settle()["position_mm"] == 1
+
+
+def test_single_commands_in_quick_succession_all_act():
+    rig = lift(serial=MODBUS)
+    for command in (6, 1, 6, 1, 6):
+        write(rig, 16, "HHii", command, 0, 0, 20_000)
+    assert rig.settle()["position_mm"] == 20
+
+
+def test_a_cycle_that_began_in_a_fault_starts_nothing_when_that_is_cleared():
+    rig = lift(serial=MODBUS)
+    rig.ok("estop")
+    cycle(rig, 6, 0.3)
+    rig.ok("clear")
+    cycle(rig, 6, 0.5)
+    assert rig.settle()["position_mm"] == 0
+
+
+def test_the_time_in_which_the_board_plans_is_no_pause_in_a_cycle():
+    rig = lift(serial=MODBUS)
+    cycle(rig, 6, 0.5)
+    rig.ok("stop")
+    cycle(rig, 6, 0.8)
+    stopped_mm, set_payload = rig.settle()["position_mm"], rig.controller.configuration.set_payload
+    rig.controller.configuration.set_payload = lambda kg: (
+        rig.board.sleep_ms(3000),
+        set_payload(kg),
+    )
+    rig.ok("payload 3")
+    cycle(rig, 6, 0.5)
+    assert rig.settle()["position_mm"] == stopped_mm
+
+
+def test_a_cycle_that_outlasts_a_power_cut_does_not_start_a_hazardous_axis():
+    rig = lift(serial=MODBUS, load__hazardous=True)
+    cycle(rig, 6, 3, target_um=5000)
+    assert rig.settle()["position_mm"] == 0
+    for command in (0, 6):
+        write(rig, 16, "H", command)
+    assert rig.settle()["position_mm"] == 5
+
+
 @pytest.mark.parametrize("baud", [19200, 115200])
 @pytest.mark.parametrize("phase_us", [0, 300, 700])
 def test_a_broadcast_counts_though_another_frame_follows_at_once(baud, phase_us):

@@ -45,6 +45,7 @@ class Modbus:
         self._axis, self._commands, self._kept = axis, commands, kept
         self._uart = Uart(axis.words, axis.channel.controls.buffer)
         self._timeout_ticks, self._heard_ticks = controls.timeout_ms, axis.words[clock.TICKS]
+        kept["at"] = self._heard_ticks  # the time in which the board planned is no pause
         # What takes longer than a reply may, and so comes after it.
         self._slow_order: Callable[[Axis], None] | None = None
         self._job: Job | None = None
@@ -56,6 +57,8 @@ class Modbus:
                 self._watch_bus()
             return None
         frame, self._heard_ticks = found[0], axis.words[clock.TICKS]
+        if source.ticks_since(axis, self._kept["at"]) > _CYCLE_TICKS:
+            self._kept["command"] = 0
         if frame[0] or frame[1] in (6, 16):
             reply = self._answer(*found)
             if isinstance(reply, int):
@@ -165,10 +168,11 @@ class Modbus:
                 if value or not (is_aimed or (has_both and key not in kept)):  # else it only fills
                     kept["aim"], is_aimed, is_first = register, True, key not in kept
                 kept[key] = value
-        if is_first and (axis.plan.is_hazardous or axis.hardware.reset_cause != "power_on"):
+        if is_first and self._doubts_the_first():
             is_aimed = False
             self._note("NOT_FRESH")
-        if first == line.COMMAND_REGISTER and self._is_stale(command):
+        is_stale = first == line.COMMAND_REGISTER and self._is_stale(command)
+        if is_stale and not (is_aimed and command == _AGAIN):
             self._note("NOT_FRESH")
         elif command == line.STOP:
             axis.stop()
@@ -186,13 +190,28 @@ class Modbus:
         elif command:
             raise Refusal("BAD_ARGUMENT", f"there is no command {command}; use 1 to 6")
 
+    def _doubts_the_first(self) -> bool:
+        """It may be from a cycle that began before the board did."""
+        return self._axis.plan.is_hazardous or self._axis.hardware.reset_cause != "power_on"
+
     def _is_stale(self, command: int) -> bool:
-        """A start or a clear that has been written over and over since before a stop or a fault."""
+        """A start or a clear that has been written over and over since before a stop or a fault.
+
+        Once a start has been repeated, a stop or a clear in between does not make it fresh.
+        """
         axis, kept = self._axis, self._kept
-        if command != kept.get("command") or source.ticks_since(axis, kept["at"]) > _CYCLE_TICKS:
-            kept["command"], kept["interruptions"] = command, axis.interruptions()
-        kept["at"] = axis.words[clock.TICKS]
-        return _CLEAR <= command <= _AGAIN and kept["interruptions"] != axis.interruptions()
+        last, kept["command"], kept["at"] = kept.get("command"), command, self._heard_ticks
+        if last == 0:
+            kept["repeated"] = 0
+        if command <= _CLEAR:
+            if command != last:
+                kept["clear"] = axis.interruptions()
+            return command == _CLEAR and kept["clear"] != axis.interruptions()
+        if command in (last, kept.get("repeated", command * self._doubts_the_first())):
+            kept["repeated"] = command
+        else:
+            kept["start"] = source.era(axis)
+        return command <= _AGAIN and kept.get("start") != source.era(axis)
 
     def _change_payload(self, payload_g: int, has_order: bool) -> None:
         """A mass that the axis cannot take is refused at each write, and so holds up the move."""

@@ -34,9 +34,9 @@ def judge_loss(s: ptr32) -> None:
             or s[following.ENCODER_IN_SYNC] == codes.UNSURE
         ):
             agrees = 0
-    if s[limits.IN_FORCE] == codes.CAUGHT and s[position.FIELD_DECOUPLED]:
-        agrees = 0  # a coil test was cut short, and may have taken the load along
-    if s[shaft.PROOF] != codes.PROVEN or s[limits.OTHER_MOTORS]:
+    # A coil test that was cut short may have taken a caught load further than the encoder showed.
+    was_dragged = s[position.FIELD_DECOUPLED] if s[limits.IN_FORCE] == codes.CAUGHT else 0
+    if s[shaft.PROOF] != codes.PROVEN or s[limits.OTHER_MOTORS] or was_dragged:
         s[following.ENCODER_IN_SYNC] = 0
     elif agrees or s[shaft.SEEN_TURNING] or s[shaft.STRAYED_UNITS] >= s[limits.JITTER_UNITS]:
         rule_out_loss(s)

@@ -36,9 +36,8 @@ class ControlPort:
 
     @micropython.viper
     def on_tick(self, _source: object) -> None:
-        words = self.words
-        self.axis_tick(words)
-        s = ptr32(words)
+        s = ptr32(self.words)
+        self.axis_tick(s)
         buffer = ptr8(s[chip.LINE_BUFFER])
         sio = ptr32(s[chip.SIO])
         s[port.GPIO_LEVELS] = sio[registers.GPIO_IN]
