@@ -175,14 +175,12 @@ class FallWatch:
 
     def _excuse_a_halt(self):
         """The pulses have ended at speed. That is excused only where the board had no choice."""
-        rig = self.rig
+        rig, looked_dead_s = self.rig, max(self._unreachable_s, self.false_alarm_s)
         if self.has_brake and self.braked_s > self.engage_s - 0.005:
             self._excuse(rules.OUT_OF_TIME)
         elif self.reports.has_caught or (self.back_drives() and not self.has_brake):
             return  # such an axis must not have been going so fast
-        elif rig.time_s - self._unreachable_s < DETECTION_S or self._looks_jammed():
-            self._excuse(rules.LOOKS_DEAD)
-        elif rig.time_s - self.false_alarm_s < DETECTION_S:
+        elif rig.time_s - looked_dead_s < DETECTION_S or self._looks_jammed():
             self._excuse(rules.LOOKS_DEAD)
 
     def _looks_jammed(self):

@@ -85,8 +85,7 @@ class PioChannel:
     def start(self) -> None:
         on_tick = self.sensors.on_tick if self.sensors else self._on_tick
         if self.controls:
-            self.controls.axis_tick = self.sensors.tick if self.sensors else _tick
-            on_tick = self.controls.on_tick
+            on_tick = self.controls.tick_after(self.sensors.tick if self.sensors else _tick)
         self._ticker.irq(on_tick, hard=True)
         _set_priority(self._irq, _LOWEST)
         _set_priority(_GPIO_IRQ, _HIGH)

@@ -22,7 +22,6 @@ class ControlPort:
     def __init__(self, words: ptr32) -> None:
         self.words, self.buffer = words, bytearray(line.BUFFER_BYTES)
         words[chip.LINE_BUFFER] = addressof(self.buffer)
-        self.axis_tick: Any = None  # the rest of the tick
         self.converters: dict[int, ADC] = {}
 
     def switch_off(self) -> None:
@@ -34,22 +33,28 @@ class ControlPort:
             counts += read()
         return counts * (_VOLTS_PER_COUNT / _CONVERSIONS)
 
-    @micropython.viper
-    def on_tick(self, _source: object) -> None:
-        s = ptr32(self.words)
-        self.axis_tick(s)
-        buffer = ptr8(s[chip.LINE_BUFFER])
-        sio = ptr32(s[chip.SIO])
-        s[port.GPIO_LEVELS] = sio[registers.GPIO_IN]
-        if s[chip.LINE_UART] and (
-            not ptr32(s[chip.LINE_UART])[registers.UART_FLAGS] & registers.UART_EMPTY
-            or s[port.LINE_SENT] != s[uart.WRITTEN]
-            or s[chip.IS_SENDING]
-        ):
-            _work_line(s, buffer)
-        watch_controls(s, buffer)
-        sio[registers.GPIO_SET] = s[outputs.HIGH]
-        sio[registers.GPIO_CLEAR] = s[outputs.HIGH] ^ s[pins.OUTPUTS]
+    def tick_after(self, axis_tick: "Any") -> "Any":
+        """The whole tick. A closure, since each attribute would cost it some microseconds."""
+        address = addressof(self.words)
+
+        @micropython.viper
+        def on_tick(_source: object) -> None:
+            s = ptr32(address)
+            axis_tick(s)
+            buffer = ptr8(s[chip.LINE_BUFFER])
+            sio = ptr32(s[chip.SIO])
+            s[port.GPIO_LEVELS] = sio[registers.GPIO_IN]
+            if s[chip.LINE_UART] and (
+                not ptr32(s[chip.LINE_UART])[registers.UART_FLAGS] & registers.UART_EMPTY
+                or s[port.LINE_SENT] != s[uart.WRITTEN]
+                or s[chip.IS_SENDING]
+            ):
+                _work_line(s, buffer)
+            watch_controls(s, buffer)
+            sio[registers.GPIO_SET] = s[outputs.HIGH]
+            sio[registers.GPIO_CLEAR] = s[outputs.HIGH] ^ s[pins.OUTPUTS]
+
+        return on_tick
 
 
 @micropython.viper
