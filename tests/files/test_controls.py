@@ -54,6 +54,15 @@ def test_check_names_the_connectors(cli, tmp_path):
     assert "up on GPIO 4 (X-STOP)" in cli("check", EXAMPLES / "button-lift.toml").out
 
 
+@pytest.mark.parametrize(
+    ("name", "remedy"),
+    [("X-STOP", "write 4"), ("pi header", "0 or 1"), ("GP10", "write 10"), ("left", "as in 10")],
+)
+def test_a_pin_that_is_given_by_its_name_gets_its_number(cli, tmp_path, name, remedy):
+    result = cli("check", write(tmp_path, controls__down_pin=name))
+    assert_one_line(result, 2, "controls.down_pin: must be the number of a GPIO", remedy)
+
+
 def test_an_older_setting_on_such_a_pin_only_gets_a_warning(cli, tmp_path):
     result = cli("check", write(tmp_path, switches__estop_pin=18))
     assert (result.code, "GPIO 18 (FAN2) cannot be an input" in result.out) == (0, True)

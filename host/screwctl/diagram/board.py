@@ -1,10 +1,10 @@
 """Where on the board each GPIO and supply is found."""
 
-import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from screwctl.files import boards, connectors
+from screwctl.files import boards
+from screwctl.files.pin_names import families
 from shared_calc.settings import Settings
 
 _ROLES = {
@@ -73,5 +73,5 @@ def _is_built_in(settings: Settings) -> bool:
 
 
 def _facts(name: str) -> dict[str, Any]:
-    known = tomllib.loads(connectors.TABLE.read_text(encoding="utf-8"))
+    known = families()
     return next((facts for family, facts in known.items() if name.startswith(family)), {})

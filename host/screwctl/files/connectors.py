@@ -1,16 +1,15 @@
 """What each GPIO of a built-in board can do, and what its connector is called."""
 
-import tomllib
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from screwctl.files import boards
+from screwctl.files.pin_names import families
 from shared_calc.controls import FIRST_ANALOG_GPIO
 from shared_calc.schema import LAST_GPIO
 
-TABLE = Path(__file__).with_name("connectors.toml")
 _SLOT = ("board.driver", "board.step_pin", "board.dir_pin", "board.enable_pin")
 
 
@@ -55,6 +54,5 @@ def _facts(values: Mapping[str, Any]) -> dict[str, Any]:
 def _built_in(name: str | None) -> tuple[tuple[Any, ...], dict[str, Any]]:
     if name is None or name not in boards.names():
         return (), {}
-    families = tomllib.loads(TABLE.read_text(encoding="utf-8"))
-    facts: dict[str, Any] = next((families[key] for key in families if name.startswith(key)), {})
+    facts: dict[str, Any] = next((v for key, v in families().items() if name.startswith(key)), {})
     return tuple(map(boards.load(name, Path()).get, _SLOT)), facts

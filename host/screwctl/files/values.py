@@ -10,6 +10,7 @@ from screwctl.files.curve import read_curve, write_curve
 from screwctl.files.gear import read_ratio
 from screwctl.files.mechanism import keys as mechanism_keys
 from screwctl.files.numbers import split_number
+from screwctl.files.pin_names import not_a_number
 from screwctl.files.rows import is_known, row
 from screwctl.files.typography import plain
 from screwctl.files.units import convert
@@ -130,6 +131,8 @@ def _scalar(key: str, raw: object, is_span: bool) -> object:
         raw = parts[0] if parts and not parts[1] else raw
         if parts and parts[1] == "%" and allowed and allowed[1] == 1:
             raw = parts[0] / 100
+    if kind == schema.PIN and isinstance(raw, str):
+        raise not_a_number(key, raw)
     whole = kind not in (schema.NUMBER, schema.PAIR, schema.FLAG)
     return int(raw) if whole and isinstance(raw, float) and raw.is_integer() else raw
 
