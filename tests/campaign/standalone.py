@@ -89,6 +89,11 @@ class Standalone(Scenario):
         self.rig.run(0.3)
         super().put_right_and_move()
 
+    def reset_during_clear(self):
+        """The PLC must have no clear of its own on the way."""
+        self.rig.run(1, until=lambda: not self._frames)
+        super().reset_during_clear()
+
     def _observe(self):
         self.acts.observe()
         self.referee.observe()

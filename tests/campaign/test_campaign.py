@@ -35,6 +35,10 @@ def test_runs_that_meet_the_limits_of_the_motor_and_the_encoder(seed):
     assert rules.ARRIVES in Scenario(seed, is_hard=False).run().referee.tally.judged
 
 
+def test_flags_that_a_short_move_left_on_are_old_news_after_it_turns_back():
+    assert rules.ARRIVES in Scenario(782).run().referee.tally.judged
+
+
 @pytest.mark.parametrize("seed", [100170, 101347])
 def test_runs_in_which_an_excused_fall_leaves_the_rotor_away_from_its_field(seed):
     assert rules.ARRIVES in Scenario(seed).run().referee.tally.judged

@@ -198,3 +198,40 @@ def test_a_short_break_in_a_held_button_stops_the_axis_and_is_no_fresh_press():
     rig.controls.press("up")
     assert rig.settle(2)["position_mm"] < 20
     assert_stays(rig)
+
+
+@pytest.mark.parametrize("lead_s", [0.003, 0.007, 0.011])
+def test_a_press_that_began_before_another_sources_stop_starts_nothing(lead_s):
+    rig = lift(**PRESETS)
+    rig.ok("move 200")
+    rig.run(1.5)
+    rig.controls.press("presets.low", 0.08)
+    rig.run(lead_s)
+    rig.ok("stop")
+    rig.run(0.1)
+    assert 20 < rig.settle()["position_mm"] < 100
+    press(rig, "presets.low")
+    assert rig.settle()["position_mm"] == 4
+
+
+@pytest.mark.parametrize("lag_s", [0.005, 0.011, 0.017, 0.023])
+def test_the_later_of_two_buttons_stops_what_the_first_began(lag_s):
+    rig = lift(controls=BUTTONS)
+    rig.run(0.05)
+    rig.controls.press("up")
+    rig.run(lag_s)
+    rig.controls.press("down")
+    assert_stays(rig)
+
+
+def test_a_press_at_any_instant_of_the_coil_test_sends_no_pulse_with_the_motor_off():
+    for delay_ms in range(24):
+        rig = lift(controls=BUTTONS, motor__chopper="spread", driver__enable_delay="30 ms")
+        rig.run(0.05)
+        rig.controls.press("down", 0.002)  # which sets the debouncer's phase
+        rig.run(0.03)
+        rig.ok("move 5")
+        rig.run(delay_ms / 1000)
+        rig.controls.press("up", 0.05)
+        assert not rig.run(0.15, until=lambda r=rig: r.board.steps.running() and not r.is_enabled)
+        assert rig.status()["position_mm"] == 0

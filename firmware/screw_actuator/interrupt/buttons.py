@@ -10,7 +10,12 @@ from screw_actuator.viper import micropython, ptr32
 def watch_buttons(s: ptr32) -> None:
     """A release counts after three ticks, and a press after a whole window up and one down."""
     now = (s[port.GPIO_LEVELS] ^ s[pins.LOW_BUTTONS]) & s[pins.BUTTONS]
-    s[buttons.DOWN] &= now | s[buttons.LAST] | s[buttons.BEFORE_LAST]
+    if s[buttons.INTERRUPTIONS] != s[machine.STOPS] + s[machine.TRIPS]:
+        s[buttons.INTERRUPTIONS] = s[machine.STOPS] + s[machine.TRIPS]
+        s[buttons.STALE] = s[buttons.TOUCHED]
+    lately = now | s[buttons.LAST] | s[buttons.BEFORE_LAST]
+    s[buttons.DOWN] &= lately
+    s[buttons.STALE] &= lately
     s[buttons.BEFORE_LAST] = s[buttons.LAST]
     s[buttons.LAST] = now
     s[buttons.STEADY] &= now
@@ -25,8 +30,9 @@ def watch_buttons(s: ptr32) -> None:
         s[buttons.TOUCHED] = now
         s[buttons.WINDOW_TICKS] = 0
     if pressed or s[command.HELD_BUTTON] & (s[buttons.DOWN] ^ -1):
-        if s[machine.HOMING] or s[machine.ACTIVE] > s[machine.ABORTED]:
-            stop(s, 0)
+        only_stops = s[machine.HOMING] | pressed & s[buttons.STALE]
+        if only_stops or s[machine.ACTIVE] > s[machine.ABORTED]:
+            stop(s, 1)
         else:
             s[buttons.PRESSED] |= pressed
 

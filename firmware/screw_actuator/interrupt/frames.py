@@ -52,7 +52,7 @@ def watch_frames(s: ptr32, buffer: ptr8) -> None:
     if value + 4 <= length and buffer[slot + 2] << 8 | buffer[slot + 3] == line.COMMAND_REGISTER:
         value = buffer[slot + value] << 8 | buffer[slot + value + 1]
         if value == line.STOP or value == line.ESTOP:
-            stop(s, 0)
+            stop(s, 1)
             if after == s[uart.TAKEN]:  # the loop will not see it, so must not obey older ones
                 for index in range(line.SLOTS):
                     s[frames.LENGTHS + index] = 0

@@ -138,6 +138,9 @@ def judge_coil_flags(s: ptr32) -> int:
     if not speed:
         if not s[limits.STEALTH] and s[checks.FLAG_TICKS] + s[checks.FLAG_TICKS + 1] < 30:
             forget_coil_flags(s)  # the last, slow pulses may have raised them
+        for coil in range(2):
+            if not s[limits.STEALTH] and s[checks.FLAG_STEPS + coil] < 0:  # it may now turn back
+                s[checks.FLAG_STEPS + coil] = -timing.STALE_FULL_STEPS * s[limits.FULL_STEP]
         return 0
     least_steps = s[limits.FULL_STEP]
     may_be_false = 0

@@ -93,11 +93,13 @@ def ramp_down(s: ptr32) -> None:
 
 
 @micropython.viper
-def stop(s: ptr32, _unused: int) -> None:
+def stop(s: ptr32, is_after_tick: int) -> None:
+    """After a tick the port's words are out of date, so the rest is left to the next."""
     s[machine.STOPS] = (s[machine.STOPS] + 1) & timing.WRAP_MASK
     s[machine.HOMING] = 0
     ramp_down(s)
-    advance(s, 0)
+    if not is_after_tick:
+        advance(s, 0)
 
 
 @micropython.viper
