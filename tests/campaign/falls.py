@@ -31,6 +31,7 @@ class FallWatch:
         self.has_pushed = False  # and the workpiece is still there
         self.is_straining = False  # the brake, in its test
         self.is_counting = False  # in a trial that leaves the encoder out
+        self.has_reset_unseen = False  # the driver, whose field may then stand opposite its rotor
         self.false_alarm_s = -1.0  # when noise last tripped the driver's alarm input
 
         self._planned_mm, self._powered_s, self._unreachable_s = 0.0, -1.0, -1.0

@@ -166,7 +166,8 @@ class Owner:
             judge(rules.ARRIVES, reply.startswith("ok"), reply)
         self.falls.slipped_at_release = False
         status = rig.settle(30)
-        if status["fault"] == "SLIP" and self.falls.motor.is_stronger_than_its_label():
+        may_slip = self.falls.has_reset_unseen or self.falls.motor.is_stronger_than_its_label()
+        if status["fault"] == "SLIP" and may_slip:
             self.referee.tally.exempt.add(rules.ARRIVES)
             again = f"move {target_mm} {self._gentle_mm_s():.3f}"
             for line in ("clear", f"position {rig.position_mm:.6f}", again):

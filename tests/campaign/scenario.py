@@ -201,6 +201,7 @@ class Scenario(Owner):
         if self.rig.encoder.is_plugged:
             self.rig.truth.brake_on_motor_supply, self.falls.is_let_go = False, True
             self.rig.driver.set_power(False)
+            self.falls.has_reset_unseen = True
             self.after(self.rng.uniform(0.05, 0.5), self.end_overload)
 
     def strain_cell(self):

@@ -1,7 +1,7 @@
 """Judges what the board makes of its encoder and its load cell."""
 
 from collections import deque
-from math import pi
+from math import cos, pi
 
 from tests.campaign import rules
 
@@ -17,7 +17,7 @@ class SensorWatch:
         self.has_encoder = falls.has_encoder
         self._origin, self._tooth, self._has_lost_field = 0.0, 0, False
         self._strayed_ms = self._over_ms = self._corrupt = self._faults = 0
-        self._was_running = self._was_unplugged = self._was_writing = False
+        self._was_running = self._was_unplugged = self._was_writing = self._was_opposed = False
         self._reporting_s, self._over_s = 0.0, -1.0
         # Half of the encoder's own error around a turn, from one extreme to the other.
         self.error_full_steps = sum(degrees for _, degrees in rig.truth.encoder_error_deg) / 1.8
@@ -61,11 +61,13 @@ class SensorWatch:
 
         tooth = round(rig.mechanics.lag_rad / (2 * pi))
         self._has_lost_field |= tooth != self._tooth or self.falls.is_excused()
+        self._was_opposed |= self.falls.has_reset_unseen and cos(rig.mechanics.lag_rad) < 0
         self._tooth = tooth
         if self.falls.has_brake and rig.mechanics.brake.gripping:  # dragged, or stopped by it
             self._has_lost_field |= bool(rig.mechanics.speed_rad_s or self.falls.is_free_run)
         if running or is_news:
             is_true = self._has_lost_field or self._was_unplugged
+            is_true |= is_news == {"SLIP"} and self._was_opposed
             is_true |= is_news == {"BRAKE_SLIP"} and self.falls.was_worn
             self.tally.judge(rules.FALSE_SLIP, is_true or not is_news, str(is_news))
 
