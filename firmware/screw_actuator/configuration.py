@@ -97,7 +97,8 @@ class Configuration:
 
             wiring = Wiring(settings) if settings.has("board.driver") else None
             hardware.drop_code(kept)
-            kept = self._import(*_DESIGN_CODE)
+            design_code = self._import(*_DESIGN_CODE)
+            design_code, kept = tuple(name for name in design_code if name not in kept), design_code
             if "sensors" in parts:
                 kept = self._import("sensors")
             from screw_actuator.planning import choosing
@@ -108,7 +109,7 @@ class Configuration:
             hardware.drop_code(kept)
             from screw_actuator.planning.limits import plan_limits
 
-            plan_limits(plan, axis)
+            plan_limits(plan, axis, design_code)
             del settings, wiring, designs
             plan = self._packed(plan, self._lasting_code)
             if choice == "at_start":  # into the gaps that planning has left

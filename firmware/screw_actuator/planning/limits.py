@@ -20,21 +20,28 @@ _LEAVE_BACK_OFFS = 2
 _SEATING_MARGIN = 4  # to stop a rotor that falls into its field when the brake first lets go
 
 
-def plan_limits(plan: "Plan", axis: "Axis") -> None:
-    """The last that a plan needs of its design, which it then lets go of."""
-    design, sensors, kept = plan.design, axis.sensors, axis.hardware.loaded_code()
+def plan_limits(plan: "Plan", axis: "Axis", design_code: "tuple[str, ...]") -> None:
+    """The last that a plan needs of its design. Its code goes first, and leaves only figures."""
+    design, drive, sensors = plan.design, plan.design.complete()[0], axis.sensors
+    kept = tuple(name for name in axis.hardware.loaded_code() if name not in design_code)
+    backlash_mm, retest_a = design.backlash_mm(), drive.retest_current_a() if drive.scale else 0
+    plan.push_ratings = [None, None]
+    if plan.wiring.cell_pins:
+        from shared_calc import push
+
+        plan.push_ratings = [push.rating(design, way) for way in (-1, 1)]
     plan.let_go("design")
-    _plan_motion(plan, design)
-    _plan_driver(plan, design)
+    axis.hardware.drop_code(kept)
+    _plan_motion(plan, design, backlash_mm)
+    _plan_driver(plan, design, retest_a)
     copy_set(plan.limits, limits.SET, plan.limits, limits.USUAL_SET)
     if sensors or plan.has_sensors:
-        axis.hardware.drop_code(kept)
         from screw_actuator.planning.sensors import plan_sensors
 
         plan_sensors(plan, design, sensors.grip if sensors else None)
 
 
-def _plan_motion(plan: "Plan", design: "Design") -> None:
+def _plan_motion(plan: "Plan", design: "Design", backlash_mm: float) -> None:
     settings, holding, drive = design.settings, design.holding, plan.drive
     plan.limits = new = zeros(limits.END)
     is_positive_high = settings["motor.reversed"] == (settings["screw.hand"] == "left")
@@ -45,7 +52,7 @@ def _plan_motion(plan: "Plan", design: "Design") -> None:
         new[limits.DECELERATION + way] = acceleration_word(plan, envelope.deceleration_mm_s2)
         new[limits.WAY_CODE + way] = plan.code(envelope.current_a)
     ratio_nm, ratio_steps = plan.step_ratio
-    backlash_nm = nanometres(design.backlash_mm())
+    backlash_nm = nanometres(backlash_mm)
     new[limits.BACKLASH] = (2 * backlash_nm * ratio_steps + ratio_nm) // (2 * ratio_nm)
     slices = ceil(drive.smoothing_s / timing.SLICE_S)
     new[limits.WINDOW_SLICES] = slices if slices > 1 else 0
@@ -79,7 +86,7 @@ def _plan_motion(plan: "Plan", design: "Design") -> None:
     new[limits.SEAT_CODE + 1] = plan.code(drive.top_current_a)
 
 
-def _plan_driver(plan: "Plan", design: "Design") -> None:
+def _plan_driver(plan: "Plan", design: "Design", retest_a: float) -> None:
     settings, new = design.settings, plan.limits
     pulse_cycles = ceil(settings["driver.pulse_width"] * timing.CYCLES_PER_US)
     setup_cycles = ceil(settings["driver.dir_setup"] * timing.CYCLES_PER_US)
@@ -92,4 +99,4 @@ def _plan_driver(plan: "Plan", design: "Design") -> None:
     if plan.drive.scale:
         from screw_actuator.planning.tmc2209 import plan_tmc
 
-        plan_tmc(plan, design)
+        plan_tmc(plan, design, retest_a)

@@ -19,7 +19,7 @@ _LEAST_METERED = (8, 2000)  # microsteps and counts; fewer are too coarse for a 
 
 def plan_sensors(plan: "Plan", design: "Design", grip: "tuple[float, bool] | None") -> None:
     """`grip` is that of a push that still presses."""
-    new, plan.n_per_count, plan.push_ratings = plan.limits, 0.0, [None, None]
+    new, plan.n_per_count = plan.limits, 0.0
     if plan.wiring.encoder_pin is not None:
         _plan_encoder(plan, design)
         copy_set(new, limits.SET, new, limits.USUAL_SET)  # now with its limits of error
@@ -55,11 +55,8 @@ def _plan_encoder(plan: "Plan", design: "Design") -> None:
 
 
 def _plan_cell(plan: "Plan", design: "Design") -> None:
-    from shared_calc.push import rating
-
     settings, new = design.settings, plan.limits
     plan.n_per_count = settings["load_cell.force_per_count"] or 0.0
-    plan.push_ratings = [rating(design, way) for way in (-1, 1)]
     new[limits.HAS_CELL], new[limits.ZERO_COUNTS] = 1, settings["load_cell.zero_counts"]
     most_n = settings["load_cell.max_force"]
     if most_n:

@@ -34,8 +34,9 @@ _SUPPLY_SHARE = 0.75  # of the speed at which the supply just drives the current
 _STRONG_MOTOR = 1.4  # a true torque that is 30 % over its label, and a load that is a little heavy
 
 
-def plan_tmc(plan: "Plan", design: "Design") -> None:
-    settings, drive, new = design.settings, design.complete()[0], plan.limits
+def plan_tmc(plan: "Plan", design: "Design", retest_a: float) -> None:
+    settings, drive, new = design.settings, design.drive, plan.limits
+    assert drive
     has_stallguard = bool(drive.chip and drive.chip.has_stallguard)
     new[limits.NODE] = settings["board.uart_node"]
     new[limits.CHIP_VERSION] = 0x21 if has_stallguard else 0x20
@@ -50,10 +51,10 @@ def plan_tmc(plan: "Plan", design: "Design") -> None:
     new[limits.LEARNS_READING] = not settings.has("stall.threshold")
     _plan_jobs(new, design, has_stallguard)
     if settings["driver.coil_check"]:
-        _plan_coil_checks(plan, design)
+        _plan_coil_checks(plan, design, retest_a)
 
 
-def _plan_coil_checks(plan: "Plan", design: "Design") -> None:
+def _plan_coil_checks(plan: "Plan", design: "Design", retest_a: float) -> None:
     settings, drive, holding = design.settings, plan.drive, design.holding
     motor, new = drive.motor, plan.limits
     new[limits.COIL_TOP_SPEED] = plan.speed_word(drive.coil_check_speed_mm_s())
@@ -71,13 +72,13 @@ def _plan_coil_checks(plan: "Plan", design: "Design") -> None:
         plan.drags_brake = least_nm > spare_nm
         new[limits.TEST_DRAGS] = timing.DRAG_FULL_STEPS * plan.drags_brake
         new[limits.TEST_STEPS] = _TEST_FULL_STEPS * new[limits.FULL_STEP]
-        _plan_retest(plan, design, spare_nm)
+        _plan_retest(plan, design, spare_nm, retest_a)
 
 
-def _plan_retest(plan: "Plan", design: "Design", spare_nm: float) -> None:
+def _plan_retest(plan: "Plan", design: "Design", spare_nm: float, retest_a: float) -> None:
     """If its torque is too much, the field must turn well above the rotor's own frequency."""
-    drive, motor, new = design.complete()[0], plan.drive.motor, plan.limits
-    new[limits.RETEST_CODE] = code = plan.code(drive.retest_current_a())
+    drive, motor, new = plan.drive, plan.drive.motor, plan.limits
+    new[limits.RETEST_CODE] = code = plan.code(retest_a)
     current_a, steps_s = plan.current_a(code), float(timing.TEST_FULL_STEPS_S)
     torque_nm = _STRONG_MOTOR * motor.torque_nm_per_a * current_a
     if torque_nm > spare_nm or current_a > drive.cap_a:
@@ -93,7 +94,8 @@ def _plan_retest(plan: "Plan", design: "Design", spare_nm: float) -> None:
 
 
 def _plan_jobs(new: "ptr32", design: "Design", has_stallguard: bool) -> None:
-    settings, drive, node = design.settings, design.complete()[0], new[limits.NODE]
+    settings, drive, node = design.settings, design.drive, new[limits.NODE]
+    assert drive
     vsense = _is_fine(drive)
     blank_code, frequency_code = drive.chopper_codes
     resolution = _MICROSTEPS_BY_MRES.index(settings["motor.microsteps"])
