@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _CONTROLS = ("controls", "presets", "outputs", "serial")
 _DESIGN_CODE = ("screw", "load", "holding", "strength", "chopper", "drive", "design")
 _TICK_CODE = {"sensors": ("shaft", "standstill", "sensing"), "controls": ("controls",)}
-_INSTALLING_BYTES = 1600  # in one piece, for a file's buffer, and again for the sensors' samples
+_INSTALLING_WORDS = 400  # in one piece, for a file's buffer, and again for the sensors' samples
 
 
 class Configuration:
@@ -99,11 +99,11 @@ class Configuration:
             hardware.drop_code(kept)
             design_code = self._import(*_DESIGN_CODE)
             design_code, kept = tuple(name for name in design_code if name not in kept), design_code
-            if "sensors" in parts:
-                kept = self._import("sensors")
             from screw_actuator.planning import choosing
 
             designs = choosing.Choice(axis, settings, wiring)
+            if "sensors" in parts:  # it goes with the rules
+                self._import("sensors")
             plan: Plan = getattr(choosing, choice)(axis, self.plan, designs, *arguments)
             plan.stamp = stamp
             hardware.drop_code(kept)
@@ -114,7 +114,8 @@ class Configuration:
             plan = self._packed(plan, self._lasting_code)
             if choice == "at_start":  # into the gaps that planning has left
                 self._load_lasting_code(parts)
-            _spare = bytearray(_INSTALLING_BYTES), bytearray(_INSTALLING_BYTES)
+            for spare in ([0] * _INSTALLING_WORDS, [0] * _INSTALLING_WORDS):
+                spare.clear()  # or a number that looks like a pointer could keep it
         except MemoryError:
             self._drop_code()
             raise out_of_memory()

@@ -175,7 +175,7 @@ class Bench(Chip):
 
     def ok(self, request):
         reply = self.ask(request)
-        assert reply.startswith("ok "), reply
+        assert reply.startswith("ok "), (request, reply)
         return json.loads(reply[3:])
 
     def configure(self, machine):

@@ -64,7 +64,7 @@ class Modbus:
             if isinstance(reply, int):
                 reply = bytes((frame[0], frame[1] | 0x80, reply))
             if frame[0] and self._uart.is_quiet():
-                crc = crc_of(line.CRC_START, bytearray(reply), 0, len(reply))
+                crc = crc_of(line.CRC_START, reply, 0, len(reply))  # type: ignore[arg-type]
                 reply += struct.pack("<H", crc)
                 self._uart.send(reply, 0, len(reply))
         order, job, self._slow_order, self._job = self._slow_order, self._job, None, None
@@ -91,9 +91,8 @@ class Modbus:
             if first + count > _REGISTERS:
                 return _NO_ADDRESS
             registers = self._status() + self._orders(self._payload_g())
-            return (
-                bytes((frame[0], function, 2 * count)) + registers[2 * first : 2 * (first + count)]
-            )
+            asked = memoryview(registers)[2 * first : 2 * (first + count)]
+            return bytes((frame[0], function, 2 * count)) + asked
         if function == 6:
             count, start, is_sound = 1, 4, length == 8
         elif function == 16:

@@ -266,7 +266,11 @@ class Commands:
     def _set(self, key: bytes, text: bytes) -> str:
         draft = self._require_draft()
         axis = self._configuration.axis
-        for module in ("shared_calc.schema", "screw_actuator.planning.texts"):
+        for module in (
+            "shared_calc.schema",
+            "shared_calc.validation",
+            "screw_actuator.planning.texts",
+        ):
             axis.load_code(module, True)
         from screw_actuator.planning.texts import set_in
 

@@ -29,6 +29,7 @@ def text_link(axis: "Axis", old: "list[Link]") -> Link:
 class Uart:
     def __init__(self, words: "ptr32", buffer: bytearray) -> None:
         self._words, self._buffer = words, buffer
+        self._frame = bytearray(line.SLOT_BYTES)  # in a full heap, a new one takes 0.5 ms to place
 
     def discard(self) -> None:
         s = self._words
@@ -53,7 +54,7 @@ class Uart:
         while start < end:
             count = min(end - start, line.RING_BYTES - written)
             place = line.TO_SEND + written
-            self._buffer[place : place + count] = data[start : start + count]
+            self._buffer[place : place + count] = memoryview(data)[start : start + count]
             start, written = start + count, (written + count) & line.RING_MASK
         s[uart.WRITTEN] = written
         return end
@@ -65,7 +66,8 @@ class Uart:
         if slot == s[frames.QUEUED]:
             return None
         start = line.FRAMES + slot * line.SLOT_BYTES
-        frame = self._buffer[start : start + line.SLOT_BYTES]
+        frame = self._frame
+        frame[: line.SLOT_BYTES] = memoryview(self._buffer)[start : start + line.SLOT_BYTES]
         age_ticks = (s[clock.TICKS] - s[frames.ENDED_AT + slot]) & timing.WRAP_MASK
         s[uart.TAKEN] = (slot + 1) & line.SLOT_MASK
         length = s[frames.LENGTHS + slot]  # last, since a stop may cancel it until it is taken

@@ -4,7 +4,7 @@ import gc
 import sys
 
 _PLANNING_BYTES = 56_000  # its code and data, the gaps between them, and a stretch to spare
-_LEAST_BYTES = 6000
+_USUAL_BYTES = 6000
 
 
 def collect_often(is_loading: bool) -> None:
@@ -12,7 +12,8 @@ def collect_often(is_loading: bool) -> None:
     threshold_bytes = -1
     if is_loading:
         gc.collect()
-        threshold_bytes = max(_LEAST_BYTES, gc.mem_free() - _PLANNING_BYTES)
+        free_bytes = gc.mem_free()
+        threshold_bytes = max(min(_USUAL_BYTES, free_bytes // 4), free_bytes - _PLANNING_BYTES)
     gc.threshold(threshold_bytes)
 
 
