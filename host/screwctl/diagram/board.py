@@ -1,10 +1,10 @@
 """Where on the board each GPIO and supply is found."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from screwctl.files import boards
-from screwctl.files.pin_names import families
+from screwctl.files.pin_names import family_of
 from shared_calc.settings import Settings
 
 _ROLES = {
@@ -28,7 +28,7 @@ class Board:
 
     def __init__(self, settings: Settings) -> None:
         name = settings["board.name"]
-        self._facts = _facts(name) if _is_built_in(settings) else {}
+        self._facts = family_of(name) if _is_built_in(settings) else {}
         self.is_known = bool(self._facts)
         self.title: str = self._facts.get("title", "RP2040 board")
         self.led_gpio: int | None = self._facts.get("led")
@@ -70,8 +70,3 @@ def _is_built_in(settings: Settings) -> bool:
     built_in = boards.load(settings["board.name"], Path())
     keys = ("board.driver", "board.step_pin", "board.dir_pin", "board.enable_pin")
     return all(settings[key] == built_in[key] for key in keys)
-
-
-def _facts(name: str) -> dict[str, Any]:
-    known = families()
-    return next((facts for family, facts in known.items() if name.startswith(family)), {})

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from screwctl.files import boards
-from screwctl.files.pin_names import families
+from screwctl.files.pin_names import family_of
 from shared_calc.controls import FIRST_ANALOG_GPIO
 from shared_calc.schema import LAST_GPIO
 
@@ -54,5 +54,4 @@ def _facts(values: Mapping[str, Any]) -> dict[str, Any]:
 def _built_in(name: str | None) -> tuple[tuple[Any, ...], dict[str, Any]]:
     if name is None or name not in boards.names():
         return (), {}
-    facts: dict[str, Any] = next((v for key, v in families().items() if name.startswith(key)), {})
-    return tuple(map(boards.load(name, Path()).get, _SLOT)), facts
+    return tuple(map(boards.load(name, Path()).get, _SLOT)), family_of(name)
